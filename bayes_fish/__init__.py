@@ -1,0 +1,1 @@
+"""Bayesian surplus-production stock assessment, carried through to the economics."""

@@ -1,0 +1,1 @@
+"""Optimal management, losses and markets: arrays of draws in, labelled draws out."""

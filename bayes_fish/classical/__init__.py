@@ -1,0 +1,1 @@
+"""The classical baselines: ordinary and nonlinear least squares."""
