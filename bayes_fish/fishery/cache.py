@@ -1,0 +1,90 @@
+"""Machine code kept on disk between runs.
+
+Numba's own cache notices a change only in a function's own file, shares one index between
+writers and trusts what it reads. Here an entry is named by a hash of all the source that can
+reach it, the library versions and the processor; it appears by one atomic rename; and it
+carries a checksum. Anything doubtful is compiled again.
+"""
+
+import hashlib
+import logging
+import os
+import pickle
+import sys
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+import numpy as np
+import platformdirs
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+
+_DIGEST_SIZE = hashlib.sha256().digest_size
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("BAYES_FISH_CACHE") or platformdirs.user_cache_dir("bayes_fish", False))
+
+
+@cache
+def _source_digest(folder: Path) -> str:
+    """Compiled code calls only into its own folder and into `fishery`."""
+    digest = hashlib.sha256()
+    for path in sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
+        source = path.read_bytes()
+        if path.parent.name == "fishery" or b"fishery.compiled" in source:
+            digest.update(source)
+    return digest.hexdigest()
+
+
+@cache
+def _announce() -> None:
+    logging.getLogger("bayes_fish").info(
+        "Compiling for this computer. This happens once after an install or upgrade; later runs are fast."
+    )
+
+
+class DiskCache(NullCache):
+    """Stands in for the cache of one Numba function."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name = f"{function.__module__}.{function.__qualname__}"
+        self._folder = Path(function.__code__.co_filename).parent
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
+        key = repr(
+            (self._name, str(signature), _source_digest(self._folder), versions, codegen.magic_tuple())
+        )
+        return cache_folder() / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.bin"
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        with suppress(OSError):
+            stored = self._path(sig, target_context.codegen()).read_bytes()
+            checksum, payload = stored[:_DIGEST_SIZE], stored[_DIGEST_SIZE:]
+            if hashlib.sha256(payload).digest() == checksum:
+                return CompileResult._rebuild(target_context, *pickle.loads(payload))
+        _announce()
+        return None
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        if cres.library.has_dynamic_globals:
+            return
+        payload = dumps(cres._reduce())
+        path = self._path(sig, cres.codegen)
+        draft = path.with_suffix(f".{uuid.uuid4().hex}.tmp")
+        with suppress(OSError):  # a cache that cannot be written only costs time
+            path.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                draft.write_bytes(hashlib.sha256(payload).digest() + payload)
+                draft.replace(path)
+            finally:
+                draft.unlink(missing_ok=True)

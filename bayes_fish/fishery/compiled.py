@@ -1,0 +1,137 @@
+"""Makes the fishery's equations callable from compiled loops, and compiles those loops.
+
+Mark a loop that Python calls with `@compiled`, and its helpers with `@inner`. Both may call any
+function of `maths`, `growth`, `within_year`, `demand` and `cost` on scalars.
+"""
+
+import math
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import Any, TypeVar
+
+import numba
+from numba.core.ccallback import CFunc
+from numba.extending import overload, register_jitable
+
+from bayes_fish.fishery import cost, demand, growth, maths, within_year
+from bayes_fish.fishery.cache import DiskCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"error_model": "numpy"}  # 1/0 is infinite, as it is in arrays
+
+
+def inner(function: Function) -> Function:
+    """A helper of compiled loops. Called from Python, it runs as plain Python."""
+    register_jitable(**_OPTIONS)(function)
+    return function
+
+
+def compiled(function: Function) -> Function:
+    """A loop compiled on first use, kept on disk, and free of the interpreter lock."""
+    dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = DiskCache(function)
+    return dispatcher
+
+
+def callback(function: Callable[..., Any], signature: Any) -> CFunc:
+    """A C function pointer, compiled now or loaded from disk."""
+    pointer = CFunc(function, (signature.args, signature.return_type), locals={}, options=dict(_OPTIONS))
+    pointer._cache = DiskCache(function)
+    pointer.compile()
+    return pointer
+
+
+def cores() -> int:
+    """How many threads to use: BAYES_FISH_CORES, or all that this process may run on."""
+    asked = os.environ.get("BAYES_FISH_CORES", "")
+    if asked.isdecimal() and int(asked) > 0:
+        return int(asked)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def over_draws(work: Callable[[int, int], object], count: int) -> None:
+    """Call work(start, stop) on blocks of range(count), on every core."""
+    blocks = min(4 * cores(), count // 32)
+    if blocks < 2 or cores() == 1:
+        work(0, count)
+        return
+    with ThreadPoolExecutor(cores()) as pool:
+        edges = [count * block // blocks for block in range(blocks + 1)]
+        list(pool.map(lambda edge: work(*edge), pairwise(edges)))
+
+
+def for_scalars(primitive: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Use the decorated function wherever compiled code calls `primitive` on a real number."""
+
+    def register(implementation: Function) -> Function:
+        @overload(primitive, jit_options=_OPTIONS, strict=False)
+        def choose(z: Any) -> Any:
+            return implementation if isinstance(z, numba.types.Number) else None
+
+        return implementation
+
+    return register
+
+
+@for_scalars(maths.exp)
+def _exp(z: float) -> float:
+    return math.exp(z)
+
+
+@for_scalars(maths.log)
+def _log(z: float) -> float:
+    return math.log(z)
+
+
+@for_scalars(maths.positive_part)
+def _positive_part(z: float) -> float:
+    return max(z, 0.0)
+
+
+@for_scalars(maths.softplus)
+def _softplus(z: float) -> float:
+    return z if z > 37.0 else math.log1p(math.exp(z))
+
+
+@for_scalars(maths.exprel)
+def _exprel(z: float) -> float:
+    if abs(z) > 0.1:  # exp is the faster of the two, and loses nothing here
+        return (math.exp(z) - 1.0) / z
+    return math.expm1(z) / z if z != 0.0 else 1.0
+
+
+@for_scalars(maths.log_exprel_slope)
+def _log_exprel_slope(z: float) -> float:
+    if abs(z) < maths.SERIES_BELOW:
+        return maths.log_exprel_slope_series(z)
+    return -1.0 / math.expm1(-z) - 1.0 / z
+
+
+@for_scalars(maths.log1prel)
+def _log1prel(z: float) -> float:
+    if abs(z) > 0.1:
+        return math.log(1.0 + z) / z
+    return math.log1p(z) / z if z != 0.0 else 1.0
+
+
+_box_cox = numba.njit(**_OPTIONS)(maths.box_cox)
+
+
+@overload(maths.box_cox, jit_options=_OPTIONS, strict=False)
+def _choose_box_cox(ratio: Any, power: Any) -> Any:
+    if isinstance(power, numba.types.Number):  # Schaefer growth needs no logarithm
+        return lambda ratio, power: ratio - 1.0 if power == 1.0 else _box_cox(ratio, power)
+    return maths.box_cox
+
+
+inner(maths.log_exprel_slope_series)
+for _equation in (
+    *(growth.growth, growth.growth_slope, growth.b_msy, growth.f_msy, growth.msy),
+    *(within_year.path, within_year.mean, within_year.schaefer_year, within_year.schaefer_start),
+    *(demand.price, demand.price_slope, demand.area_under),
+    *(cost.catch_per_effort, cost.unit_cost),
+):
+    inner(_equation)

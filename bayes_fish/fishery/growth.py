@@ -1,0 +1,31 @@
+"""Surplus production: G(x) = r x (1 - (x/K)^(m-1)) / (m - 1).
+
+m = 2 is Schaefer and m = 1 is Fox, r x ln(K/x); every function is smooth through m = 1.
+This is the r of JABBA and SPiCT. Biomass must be above zero. Pella and Tomlinson (1969).
+"""
+
+from bayes_fish.fishery.maths import Number, box_cox, exp, log1prel
+
+SHAPES = {"schaefer": 2.0, "fox": 1.0}
+
+
+def growth(x: Number, r: Number, K: Number, m: Number) -> Number:
+    return -r * x * box_cox(x / K, m - 1.0)
+
+
+def growth_slope(x: Number, r: Number, K: Number, m: Number) -> Number:
+    """G'(x)."""
+    return -r * (m * box_cox(x / K, m - 1.0) + 1.0)
+
+
+def b_msy(K: Number, m: Number) -> Number:
+    """K m^(-1/(m-1))."""
+    return K * exp(-log1prel(m - 1.0))
+
+
+def f_msy(r: Number, m: Number) -> Number:
+    return r / m
+
+
+def msy(r: Number, K: Number, m: Number) -> Number:
+    return f_msy(r, m) * b_msy(K, m)
