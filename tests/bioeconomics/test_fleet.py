@@ -1,0 +1,173 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from bayes_fish.bioeconomics.fleet import Fleet, reference_points, sustainable_curves
+from bayes_fish.bioeconomics.open_access_dynamics import EntrySource, open_access_path
+from bayes_fish.bioeconomics.scenarios import Start, effort_scenarios
+from bayes_fish.bioeconomics.scenarios_plans import held, listed, moderate, most_rapid
+from bayes_fish.bioeconomics.steady import open_access, steady_state
+from bayes_fish.fishery.demand import Demand
+from bayes_fish.fishery.draws import Fishery
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+HILSA = {"r": 1.05, "K": 1.05e6, "q": 0.01423024947, "schooling": 0.5, "effort_cost": 27156}
+FLEET = Fleet(fixed_cost=6037, crew=10, compensation=1000, compensation_years=3)
+START = Start(2013, 510000, 34101)
+PLANS = {
+    "closure": listed([34101, 34101, 0, 23000, 22783]),
+    "moderate": listed([34101, 34101, 31500, 25000, 22783]),
+    "held": held(34101),
+}
+
+
+def hilsa(**changes):
+    return Fishery.of(Demand("constant", 4000, 0, 0), **HILSA | changes)
+
+
+def varied(mass=1.0, objective="profit"):
+    """Draws of every shape, schooling exponent and dynamics, with a crew share and a demand curve."""
+    m, s, continuous = np.array(np.meshgrid([0.7, 1, 2, 3], [0.5, 1, 1.2], [0, 1])).reshape(3, -1)
+    stock = {"r": 0.2 * m, "K": 1000 * mass, "shape": m, "continuous": continuous, "schooling": s}
+    curve = Demand("exponential", 4 / mass, 9 / mass, 0.005 / mass)
+    return Fishery.of(curve, objective, **stock, q=mass / (1000 * mass) ** s, effort_cost=1.5, crew_share=0.2)
+
+
+def values(table, *names):
+    return [table[name].item() for name in names]
+
+
+def test_hilsa_reference_points():
+    table = reference_points(hilsa(), FLEET, 510000, 34101)
+    msy, mey, free, today = (table.sel(cost_horizon="long_run", point=point) for point in table.point)
+    assert values(msy, "biomass", "catch", "effort") == pytest.approx([525000, 275625, 26732], rel=1e-4)
+    expected = [662314, 256770, 22172, 424.98e6, 424.98e6 / 22172]
+    assert values(mey, "biomass", "catch", "effort", "profit", "profit_per_boat") == pytest.approx(
+        expected, rel=1e-4
+    )
+    assert values(free, "biomass", "effort", "profit") == pytest.approx([227608, 27571, 0], rel=1e-4, abs=1)
+    assert mey.stable and not free.stable
+    assert values(today, "catch", "jobs") == pytest.approx([0.45 * 34101 * 510**0.5, 341010])
+    short = table.sel(cost_horizon="short_run", point="open_access")
+    assert short.biomass.item() == pytest.approx((21119 / 4000 / HILSA["q"]) ** 2)
+
+
+def test_hilsa_optima():
+    best = steady_state(hilsa(), [0.05, 0.085, 0.1]).isel(draw=0)
+    assert best.optimal_biomass.values == pytest.approx([646918, 636363, 631896], rel=1e-5)
+    assert [best.optimal_harvest[0], best.optimal_effort[0]] == pytest.approx([260761, 22783], rel=1e-4)
+
+
+def test_no_fleet_and_no_today():
+    table = reference_points(hilsa(effort_cost=[27156, 1e6]), Fleet())
+    assert list(table.cost_horizon) == ["long_run"]
+    assert table.sel(point="today").catch.isnull().all()
+    idle = table.sel(point="mey").isel(draw=1)
+    assert idle.effort == 0 and idle.profit_per_boat.isnull()
+
+
+def test_the_curve_turns_back_at_its_peak():
+    curves = sustainable_curves(hilsa(), FLEET).isel(draw=0)
+    assert values(curves, "peak_biomass", "peak_effort") == pytest.approx([350000, 29102], rel=1e-4)
+    assert (curves.stable == (curves.biomass > 350000)).all()
+    curves = sustainable_curves(fishery := varied(), Fleet(), 2000)
+    turns = fishery.schooling < 1
+    assert curves.peak_effort.values[turns] == pytest.approx(
+        curves.effort.values.max(axis=0)[turns], rel=1e-4
+    )
+    assert curves.peak_effort[~turns].isnull().all()
+    mey = reference_points(fishery, Fleet()).sel(point="mey")
+    assert curves.profit.max("depletion").values == pytest.approx(mey.profit.values, rel=1e-5)
+
+
+def test_hilsa_scenarios():
+    result = effort_scenarios(hilsa(), PLANS, START, [0.05, 0.0], FLEET).isel(draw=0)
+    gentle = result.sel(scenario="moderate")
+    assert gentle.biomass.values[:8] / 1e3 == pytest.approx([510, 439, 386, 363, 398, 453, 506, 550], abs=0.5)
+    assert result.npv.values[:2, 0] / 1e6 == pytest.approx([8493.2, 7978.4], abs=0.05)
+    assert result.npv.sel(discount_rate=0).isnull().all()
+    assert gentle.lasting_jobs_lost == 113180
+    assert gentle.compensation_cost.sel(discount_rate=0) == pytest.approx(3 * 113180e3)
+    assert result.compensation.values[0, :7] / 1e4 == pytest.approx([0, 0, 34101, 11101, 11318, 217, 217])
+    assert list(result.collapse) == [0, 0, 1]
+    assert result.biomass.sel(scenario="held", year=2024) == 0
+
+
+@pytest.mark.parametrize("objective", ["profit", "welfare"])
+def test_npv_is_the_sum_over_a_long_run_with_lagged_costs(objective):
+    fishery, fleet = varied(objective=objective), Fleet(fixed_cost=0.5, cost_lag=0.6)
+    plans = {"a": listed([300, 0, 90]), "b": most_rapid(200, 550, delay=1)}
+    short, long = (
+        effort_scenarios(fishery, plans, Start(0, 400, 200), [0.08], fleet, years=n) for n in (5, 300)
+    )
+    total = (long.benefit / 1.08**long.year).sum("year")
+    assert short.npv.values[:, 0] == pytest.approx(total.values, rel=1e-6)
+    assert long.npv_tail.values == pytest.approx(0, abs=1e-2)
+    first = short.sel(scenario="a")
+    assert (first.cost - 0.2 * first.revenue).values[:2, 0] == pytest.approx([300 + 0.5 * 240, 0.5 * 144])
+    assert first.biomass.values[1] == pytest.approx(fishery.step(400, "effort", 300).biomass)
+
+
+@pytest.mark.parametrize("share", [0.2, 0.95])
+def test_the_most_rapid_approach_lands_and_stays(share):
+    results = []
+    for mass in (1.0, 1e-6, 1e6):
+        fishery = varied(mass)
+        best = steady_state(fishery, [0.05]).isel(discount_rate=0)
+        plans = {"rapid": most_rapid(100, best.optimal_biomass.values)}
+        result = effort_scenarios(fishery, plans, Start(0, share * fishery.K, 100), [0.05]).isel(scenario=0)
+        assert result.biomass.values[-1] == pytest.approx(best.optimal_biomass.values)
+        assert result.effort.values[-1] == pytest.approx(best.optimal_effort.values)
+        falls_short = result.biomass.values[1:] < 0.999 * best.optimal_biomass.values
+        assert not result.effort.values[:-1][falls_short].any()
+        results.append(result.npv.values)
+    assert np.array(results[1:]) == pytest.approx(np.array([results[0]] * 2))
+
+
+def test_the_moderate_path_keeps_to_its_limit():
+    effort = moderate(100, np.array([50, 150, 0, np.nan]), 0.2, delay=1).effort
+    assert effort[:5, 0] == pytest.approx([100, 80, 64, 51.2, 50])
+    assert effort[:5, 1] == pytest.approx([100, 120, 144, 150, 150])
+    assert effort[-1] == pytest.approx([50, 150, 0, np.nan], nan_ok=True)
+    assert moderate(0, 10, 0.5).effort[:, 0] == pytest.approx([5, 7.5, 10])
+    with pytest.raises(ValueError, match="above zero"):
+        moderate(100, 50, 0)
+
+
+def test_collapse_under_process_error_is_seeded_and_no_draw_is_lost():
+    fishery = hilsa(process_sd=[0, 0.25, 0], q=[HILSA["q"], HILSA["q"], np.nan])
+    plans = PLANS | {"rapid": most_rapid(34101, 646918)}
+    one, two = (effort_scenarios(fishery, plans, START, [0.05], FLEET, seed=4) for _ in range(2))
+    assert one.identical(two)
+    calm, noisy, _ = one.collapse.sel(scenario="moderate").values
+    x = lowest = np.full(40000, 510.0)
+    rng = np.random.default_rng(6)
+    for effort in [34.101, 34.101, 31.5, 25, *[22.783] * 25]:
+        x = np.maximum(x + 1.05 * x * (1 - x / 1050) - 0.45 * effort * x**0.5, 0) * rng.lognormal(
+            0, 0.25, len(x)
+        )
+        lowest = np.minimum(lowest, x)
+    risk = np.mean(lowest < 105)
+    assert calm == 0 and noisy == pytest.approx(risk, abs=3 * (risk * (1 - risk) / 334) ** 0.5)
+    assert one.isel(draw=2).to_array().isnull().all()
+
+
+def test_open_access_spirals_to_its_equilibrium():
+    fishery = hilsa(schooling=1, q=2e-5, r=[0.8, 1.05])
+    path, rest = open_access_path(fishery, 9e5, 5000, 2000, years=600), open_access(fishery)
+    assert path.biomass.values[-1] == pytest.approx(rest.biomass.values, rel=1e-4)
+    assert path.effort.values[-1] == pytest.approx(rest.effort.values, rel=1e-4)
+    assert (path.k_source == EntrySource.ASSUMED).all()
+
+
+def test_entry_is_calibrated_where_effort_followed_profit():
+    fishery = replace(hilsa(r=[1.05, 1.05]), effort_cost=np.array([27156.0, 30000.0]))
+    past = open_access_path(hilsa(), 9e5, 5000, 2000, years=12, k=1e-5).isel(draw=0)
+    effort, profit = past.effort.values.copy(), past.profit.values[:, None] * [1, -1]
+    effort[3] = np.nan
+    path = open_access_path(fishery, 510000, 34101, 2013, history=(effort, profit))
+    assert path.k.values == pytest.approx([1e-5, 0.2 / 30000])
+    assert list(path.k_source) == [EntrySource.CALIBRATED, EntrySource.ASSUMED]
+    assert path.biomass[-1, 0] == 0 and (path.effort >= 0).all()
+    assert open_access_path(fishery, 510000, 34101, 2013, history=([], [])).k_source.values.tolist() == [2, 2]
