@@ -166,10 +166,16 @@ def _incomplete(fishery: Fishery) -> Array:
     return ~np.isfinite(sum(draw[:8]) + net_price(draw, fishery.msy))
 
 
-def _sustained(fishery: Fishery, x: Array) -> tuple[Array, Array]:
+def sustained(fishery: Fishery, x: Array) -> tuple[Array, Array]:
     """The catch and the effort that hold the stock at x."""
     harvest = np.where(x == 0, 0.0, fishery.growth(np.where(x == 0, fishery.K, x))) + 0.0
     return harvest, effort_for(fishery, harvest, x)
+
+
+def shadow_price(fishery: Fishery, rate: Number, x: Array, catch: Array) -> Array:
+    """(1 + d)(p(h) - u(x)), and 0 where a catch would lose money. Khan (2003)."""
+    cost = unit_cost(x, fishery.effort_cost, fishery.q, fishery.schooling)
+    return (1 + rate) * np.maximum(net_price(all_draws(fishery), catch) - cost, 0)
 
 
 def discount_rates(rates: Number) -> Array:
@@ -200,24 +206,27 @@ def steady_state(fishery: Fishery, rates: Sequence[float] | Array) -> xr.Dataset
     """The optimal steady state, by `discount_rate` and `draw`. Rate 0 is maximum economic yield.
 
     `shadow_price` is (1 + d)(p - u), with p net of the crew's share. `marginal_value` is the
-    slope of the value function. Both are 0 where fishing never pays, and NaN where no stock is
-    left to value. `price` is the market price. `kind` holds a `Kind`, but never `PULSE`: only the
-    global search of `policy.annual_policy` can tell that, and its `kind` does.
+    slope of the value function. Both are 0 where fishing never pays, and the second is NaN where
+    no stock is left. `price` is the market price; an isoelastic one is NaN when nothing is sold.
+    `kind` holds a `Kind`, but never `PULSE`: only the global search of `policy.annual_policy` can
+    tell that, and its `kind` does.
     """
     rates = discount_rates(rates)
     draw, d = all_draws(fishery), rates[:, None]
     x, kind = optimal_biomass(fishery, rates)
-    harvest, effort = _sustained(fishery, x)
-    stock = np.where(x > 0, x, np.nan)
+    harvest, effort = sustained(fishery, x)
+    stock = np.maximum(x, REMNANT * fishery.K)
     cost = unit_cost(stock, fishery.effort_cost, fishery.q, fishery.schooling)
     timing = np.where(fishery.continuous > 0, _timing(draw, stock, d), 1.0)
+    sold = np.where((harvest == 0) & (draw.form == demand.ISOELASTIC), np.nan, harvest)
+    margin = np.where(x > 0, marginal_revenue(draw, sold) - cost, np.nan)
     variables = {
         "optimal_biomass": x,
         "optimal_harvest": harvest,
         "optimal_effort": effort,
-        "shadow_price": (1 + d) * np.maximum(net_price(draw, harvest) - cost, 0),
-        "marginal_value": (1 + d) * timing * np.maximum(marginal_revenue(draw, harvest) - cost, 0),
-        "price": demand.price(draw.form, harvest, draw.a, draw.b, draw.c),
+        "shadow_price": shadow_price(fishery, d, stock, sold),
+        "marginal_value": (1 + d) * timing * np.maximum(margin, 0),
+        "price": demand.price(draw.form, sold, draw.a, draw.b, draw.c),
         "benefit": benefit(fishery, harvest, effort),
         "kind": kind,
     }
@@ -236,7 +245,7 @@ def open_access(fishery: Fishery) -> xr.Dataset:
     x = np.empty(len(fishery))
     _open_access(pack(fishery), x)
     x[_incomplete(fishery)] = np.nan
-    harvest, effort = _sustained(fishery, x)
+    harvest, effort = sustained(fishery, x)
     stock = np.where(x > 0, x, np.nan)
     drift = growth_slope(stock, fishery.r, fishery.K, fishery.shape) - fishery.schooling * harvest / stock
     stable = (drift < 0) & ((fishery.continuous > 0) | (drift > -2))
