@@ -12,6 +12,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from bayes_fish.bioeconomics.benefit import (
     Draw,
@@ -160,7 +161,7 @@ def _open_access(table: Array, biomass: Array) -> None:
             above, at_above = x, at_x
 
 
-def _incomplete(fishery: Fishery) -> Array:
+def _incomplete(fishery: Fishery) -> NDArray[np.bool_]:
     """The draws that lack a number which their demand curve or their stock needs."""
     draw = all_draws(fishery)
     return ~np.isfinite(sum(draw[:8]) + net_price(draw, fishery.msy))
@@ -186,7 +187,7 @@ def discount_rates(rates: Number) -> Array:
     return vector
 
 
-def optimal_biomass(fishery: Fishery, rates: Array) -> tuple[Array, Array]:
+def optimal_biomass(fishery: Fishery, rates: Array) -> tuple[Array, NDArray[np.int8]]:
     """The optimal steady biomass and its `Kind`, by rate and draw."""
     draw, table = all_draws(fishery), pack(fishery)
     x, count = np.empty((2, len(rates), len(fishery)))
