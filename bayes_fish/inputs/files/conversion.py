@@ -1,0 +1,135 @@
+"""Each column from the units of its header into those of the study."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from bayes_fish.inputs import units as known
+from bayes_fish.inputs.errors import InputError
+from bayes_fish.inputs.files.draft import Draft, Track
+from bayes_fish.inputs.files.grid import shown
+from bayes_fish.inputs.files.headers import squeezed
+from bayes_fish.inputs.series import Units
+
+
+def convert(draft: Draft, units: Units) -> Units:
+    """Rescale the draft's tracks, and return the units that they are then in."""
+    catches = draft.of_role("catch")
+    mass = units.mass or next((track.heading.mass for track in catches if track.heading.mass), None)
+    for track in draft.of_role("catch", "biomass"):
+        _convert_mass(track, mass, draft)
+    for track in draft.of_role("vessels"):
+        _scale(track, Fraction(track.heading.multiple))
+    effort = units.effort
+    for track in draft.of_role("effort"):
+        effort = _convert_effort(track, effort, draft)
+    currency, price_per = units.currency, None
+    for track in draft.of_role("price"):
+        currency = _currency(track, currency, draft)
+        price_per = _convert_price(track, mass, units.price_per, draft)
+    return Units(mass=mass, effort=effort, currency=currency, price_per=price_per)
+
+
+def _scale(track: Track, ratio: Fraction) -> None:
+    if ratio != 1:
+        top, bottom = float(ratio.numerator), float(ratio.denominator)
+        track.points = [replace(point, value=point.value * top / bottom) for point in track.points]
+
+
+def _ratio(track: Track, from_unit: str, to_unit: str, draft: Draft) -> Fraction:
+    try:
+        if known.find(from_unit, "mass") or known.find(to_unit, "mass") or from_unit == to_unit:
+            return known.ratio(from_unit, to_unit)
+        raise InputError("Neither is a unit of mass.")
+    except InputError as error:
+        draft.faults.append(f"{track.where}: cannot convert {from_unit} to {to_unit}; check [units]. {error}")
+        return Fraction(1)
+
+
+def _convert_mass(track: Track, mass: str | None, draft: Draft) -> None:
+    found = track.heading
+    ratio = Fraction(found.multiple)
+    if found.mass and mass:
+        ratio *= _ratio(track, found.mass, mass, draft)
+    elif found.mass:
+        draft.warnings.append(
+            f"{track.where} is in {found.mass}, and the catch is taken to be so too. If it is not, set the "
+            "catch's unit as `mass` under [units]."
+        )
+    elif found.unit and found.multiple == 1 and mass and squeezed(found.unit) != squeezed(mass):
+        draft.warnings.append(
+            f"{track.where}: {shown(found.unit)} is no unit of mass, so the values are taken as {mass}."
+        )
+    if ratio != 1:
+        draft.warnings.append(
+            f"{track.where} is multiplied by {float(ratio):g}, to be in {mass or 'single units'}."
+        )
+    _scale(track, ratio)
+
+
+def _convert_effort(track: Track, effort: str | None, draft: Draft) -> str | None:
+    """Multiples are converted. Hours are not made days, for a fishing day has no fixed length."""
+    written = track.heading.unit
+    multiple, base = known.split_multiple(written)
+    if track.weight is not None or not base:
+        _scale(track, Fraction(track.heading.multiple))
+        return effort
+    if effort is None:
+        return written
+    wanted_multiple, wanted = known.split_multiple(effort)
+    time, wanted_time = known.find(base, "time"), known.find(wanted, "time")
+    if time and wanted_time and time != wanted_time:
+        draft.faults.append(
+            f"{track.where} is in {written}, but [units] effort is {effort}, and a fishing day has no fixed "
+            "length. Make the two agree."
+        )
+    elif not (time and wanted_time) and not _share_a_word(base, wanted):
+        draft.warnings.append(
+            f"{track.where} is in {written}, but is taken to be in {effort}, as [units] says."
+        )
+    _scale(track, Fraction(multiple, wanted_multiple))
+    return effort
+
+
+def _share_a_word(one: str, other: str) -> bool:
+    return bool(
+        {word.removesuffix("s") for word in one.split()} & {word.removesuffix("s") for word in other.split()}
+    )
+
+
+def _currency(track: Track, currency: str | None, draft: Draft) -> str | None:
+    found = track.heading.currency
+    if found == "cents":
+        _scale(track, Fraction(1, 100))
+        draft.warnings.append(f"{track.where} is in cents, and is divided by 100.")
+        return currency
+    if (
+        found
+        and currency
+        and found.isalpha()
+        and len(found) == len(currency) == 3
+        and found != currency.upper()
+    ):
+        draft.faults.append(
+            f"{track.where} is in {found}, but [units] currency is {currency}. Convert the prices, or "
+            "make the two agree."
+        )
+    return currency or found
+
+
+def _convert_price(track: Track, mass: str | None, declared: str | None, draft: Draft) -> str | None:
+    """Returns the mass that prices are still per, where the catch's unit is not known."""
+    per = track.heading.mass or declared
+    if declared and per and _ratio(track, per, declared, draft) != 1:
+        draft.faults.append(
+            f"{track.where} is per {per}, but [units] price_per is {declared}. Make the two agree."
+        )
+    _scale(track, Fraction(track.heading.multiple))
+    if per and mass:
+        _scale(track, 1 / _ratio(track, per, mass, draft))
+    elif per:
+        draft.warnings.append(
+            f"{track.where} is per {per}, and the catch is taken to be in {per} too. If it is not, set the "
+            "catch's unit as `mass` under [units]."
+        )
+        return per
+    return None

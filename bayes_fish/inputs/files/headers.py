@@ -1,0 +1,196 @@
+"""What a column's header says: its role, its unit, and the column that it belongs to."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal, TypeAlias
+
+from bayes_fish.inputs import units
+from bayes_fish.inputs.files.grid import Cell, label
+
+Role: TypeAlias = Literal["catch", "effort", "index", "biomass", "price", "deflator", "vessels", "other"]
+
+
+def _any_of(alternatives: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{alternatives})\b")
+
+
+_YEAR = re.compile(
+    r"(?:(?:fishing|fishery|fiscal|financial|calendar|catch|landings?|ts) ?)?(?:years?|yrs?|yyyy|yy)"
+    r"|fy|anos?|anno|annees?|jahr|jaar|aa?r|tahun|год|年|年份|年度|বছর|time c"
+)
+_LOOSE_YEAR = re.compile(r"(?:fishing )?season|time|date|period|time start|fecha|temporada|saison|datum")
+_STOCK = re.compile(r"(?:fish ?)?stock(?: ?(?:id|name|code|label|key label|long))?|assess ?id")
+_LOOSE_STOCK = re.compile(r"species|(?:common|species|scientific) ?name|fishery|taxon")
+# The first that matches gives the role, so "catch per unit effort" is an index and "price index" is not.
+_ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
+    ("deflator", _any_of("deflator|cpi|price index")),
+    ("price", _any_of("prices?|precios?|prix|preis|preco")),
+    (
+        "index",
+        _any_of(
+            "[cln]pue|cpua|index|indices|indice|idx|obs i|^bt$|catch rates?|(?:catch|landings|yield) "
+            "per (?!y)\\w+|relative (?:abundance|biomass)|^abundance$|^survey(?: \\d+| biomass)?$"
+        ),
+    ),
+    (
+        "effort",
+        _any_of(
+            "efforts?|esfuerzo|esforco|aufwand|obs e|(?:fishing|boat|vessel|trawl|sea) (?:days|hours)"
+            "|days at sea|(?:days|hours) fished"
+        ),
+    ),
+    (
+        "catch",
+        _any_of(
+            "catch|catches|landings?|landed|yields?|harvests?|removals|^ct$|obs c|^(?:total )?production$"
+            "|capturas?|captures?|desembarques?|debarquements?|fang|fangst|anlandungen"
+        ),
+    ),
+    (
+        "biomass",
+        re.compile("^(?:(?:total|absolute|exploitable|stock) )?(?:biomass|biomasa|biomasse)(?: \\d+)?$"),
+    ),
+    ("vessels", re.compile("^(?:(?:number|no|n|num|total|fishing) )?(?:of )?(?:vessels|boats|trawlers)$")),
+)
+# Words that make a header something near a role, and not the role itself.
+_NEAR_MISS = _any_of(
+    "recruits?|recruitment|juveniles?|larval|eggs?|sst|temp|temperature|nao|enso|soi|pdo|oni|amo|climate"
+    "|upwelling|rainfall|condition|diversity|lower|upper|low|high|lo|hi|[lu]c[il]|ci|min|max|var|variance"
+    "|pred|predicted|fit|fitted|resid|residuals?|log|ln|limit|quota|tac|advice|advised|target|sustainable"
+    "|value|revenue|cost|share|percent|pct|proportion|ratio|change|cumulative|by catch|bycatch|discards?"
+    "|lag|lagged|flag|notes?|comments?|source|units?$|type|code|id|date|month|length|age|creep"
+)
+_SD = _any_of(
+    "(?:(?:log|ln) ?)?(?:sd|se|s d|s e|sigma|std? ?dev|std ?err(?:or)?|standard "
+    "(?:error|deviation))(?: ?log)?"
+)
+_CV = _any_of("cv|c v|coefficient of variation")
+_TIME = _any_of("year|yr|time|timing")
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_CURRENCY = re.compile(
+    r"\b[a-z]{0,2}[$€£¥₹৳]|[$€£¥₹৳]|\b(?:usd|eur|gbp|bdt|inr|jpy|cad|aud|nzd|nok|dkk|sek|isk|zar|cny|idr|php"
+    r"|brl|mxn|clp|tk|taka|rs|dollars?|euros?|rupees?|cents?)\b"
+)
+_LONGEST = 200
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`words` are the header's without its unit, and `about` those of the column that it belongs to."""
+
+    words: str
+    role: Role = "other"
+    unit: str = ""  # as written
+    mass: str | None = None  # of the values, or that a price is per
+    multiple: int = 1  # one that `mass` does not include
+    currency: str | None = None
+    companion: Literal["log_sd", "cv", "time"] | None = None
+    about: str = ""
+
+    @property
+    def unknown(self) -> bool:
+        """Whether the header says nothing at all of what the column is."""
+        return self.role == "other" and not self.companion and not _NEAR_MISS.search(self.words)
+
+
+def words_of(text: str) -> str:
+    """Lower-case words with no accents, however they were parted: by spaces, dots, capitals or digits."""
+    text = unicodedata.normalize("NFKD", text[:_LONGEST])
+    text = "".join(letter for letter in text if not "\u0300" <= letter <= "\u036f")
+    text = re.sub(r"(?<=[A-Z]{2})per(?=[A-Z])", " per ", text)
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
+    text = re.sub(r"\b(obs|time)([cie])\b", r"\1 \2", text.casefold())
+    return " ".join(re.sub(r"[!-#%-/:-@\[-`{-~]", " ", text).split())
+
+
+def squeezed(text: str) -> str:
+    """A name with no case, accents, spacing or punctuation, to compare it with another."""
+    return words_of(text).replace(" ", "")
+
+
+def _bare(cell: Cell) -> str:
+    return words_of(_BRACKETS.sub(" ", label(cell)[:_LONGEST]))
+
+
+def year_rank(cell: Cell) -> int:
+    """2 for a header that means the year, 1 for one that may (time, date), else 0."""
+    return _rank(cell, _YEAR, _LOOSE_YEAR)
+
+
+def stock_rank(cell: Cell) -> int:
+    return _rank(cell, _STOCK, _LOOSE_STOCK)
+
+
+@lru_cache(maxsize=4096)
+def _rank(cell: Cell, certain: re.Pattern[str], loose: re.Pattern[str]) -> int:
+    if isinstance(cell, float) or len(cell) > _LONGEST or not re.search(r"[^\W\d]", cell):
+        return 0
+    words = _bare(cell)
+    if certain.fullmatch(words) or certain.fullmatch(words.replace(" ", "")):
+        return 2
+    return 1 if loose.fullmatch(words) else 0
+
+
+def _mass_in(text: str) -> tuple[str, str] | None:
+    """The longest run of words that is a unit of mass, and the other words."""
+    words = units.spelling(text).split()[:20]
+    for length in range(min(len(words), 5), 0, -1):
+        for start in range(len(words) - length, -1, -1):
+            if unit := units.find(" ".join(words[start : start + length]), "mass"):
+                return unit.name, " ".join(words[:start] + words[start + length :])
+    return None
+
+
+def _role(words: str) -> Role:
+    if _NEAR_MISS.search(words.replace("per unit", "per")):
+        return "other"
+    return next((role for role, pattern in _ROLES if pattern.search(words)), "other")
+
+
+def _price_unit(text: str) -> tuple[str | None, int, str | None]:
+    """Mass, multiple and currency of "1000 USD/t" or "price per 100 kg"."""
+    money, *per = re.split(r"/|\bper\b", units.spelling(text), maxsplit=1)
+    mass = _mass_in(per[0] if per else money)
+    found = _CURRENCY.search(money)
+    currency = found and (found[0].upper() if len(found[0]) == 3 else found[0])
+    return mass and mass[0], units.split_multiple(money)[0] if per else 1, currency
+
+
+@lru_cache(maxsize=4096)
+def heading(header: str, role: Role | None = None) -> Heading:
+    """What a header says. Where the study gives the `role`, only the unit is read."""
+    header = header[:_LONGEST]
+    unit = " ".join(part.strip() for part in _BRACKETS.findall(header))
+    words = _bare(header) or words_of(header)
+    if role is None:
+        for companion, pattern in (("cv", _CV), ("log_sd", _SD), ("time", _TIME)):
+            for text in (words, words_of(header)) if companion != "time" else (words,):
+                if pattern.search(text) and (companion != "time" or "per" not in text.split()):
+                    about = " ".join(
+                        re.sub(r"\b(?:of|pct|percent)\b", " ", pattern.sub(" ", text, 1)).split()
+                    )
+                    return Heading(words, "other", unit, companion=companion, about=about)  # type: ignore[arg-type]
+    spelt = re.sub(r"(?<=[A-Z]{2})per(?=[A-Z])|(?<=[a-z])Per(?=[A-Z])", " per ", header)
+    spelt = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{3})(?=\d)", " ", spelt)
+    mass = _mass_in(spelt)
+    inline = _mass_in(words)
+    core = re.sub(r" in$", "", units.split_multiple(inline[1])[1]) if inline else words
+    found = role or _role(words)
+    if role is None and found == "other" and inline and not _NEAR_MISS.search(words):
+        found = _role(core)
+    if found == "price":
+        per, multiple, currency = _price_unit(spelt)
+        return Heading(words, found, unit, per, multiple, currency)
+    if (
+        role is None
+        and found == "catch"
+        and re.search(r"/ ?(?!y|a\b|\d)[a-z]|\bper (?!y|ann)|%", spelt.casefold())
+    ):
+        return Heading(words, "other", unit)  # a rate or a share
+    if found == "index":
+        return Heading(words, found, unit)
+    if mass and found in ("catch", "biomass", "other"):
+        return Heading(core, found, unit, mass[0], units.split_multiple(mass[1])[0] if unit else 1)
+    return Heading(words, found, unit, multiple=units.split_multiple(unit or re.sub(r"\d", "", words))[0])

@@ -1,0 +1,70 @@
+"""An index's errors, however they are given, as standard deviations on the log scale."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from statistics import median
+
+from bayes_fish.inputs.files.draft import Draft, Track
+from bayes_fish.inputs.files.source import SdKind
+from bayes_fish.inputs.series import Point
+
+_LARGEST_CV = 3.0  # above this, a CV that does not say otherwise is a percentage
+_LARGEST_LOG_SD = 1.5
+
+
+def attach_errors(track: Track, errors: Sequence[Point], kind: SdKind, declared: bool, draft: Draft) -> None:
+    """Give each point of `track` the error of the same year and time; `declared` if the study gave `kind`."""
+    for error in errors:
+        if error.value < 0:
+            draft.faults.append(f"{error.place}: an error of {error.value:g} is negative. Correct it.")
+    if kind == "cv" and not declared:
+        kind = _share_or_percent(errors, draft)
+    given = {(error.year, error.time): error for error in errors}
+    blank: list[str] = []
+    large: list[tuple[Point, float]] = []
+    for at, point in enumerate(track.points):
+        found = given.get((point.year, point.time)) or given.get((point.year, None))
+        if found is None:
+            blank.append(point.place)
+        elif found.value >= 0 and (kind != "absolute" or point.value > 0):
+            log_sd = _log_sd(found.value, kind, point.value)
+            track.points[at] = replace(point, log_sd=log_sd)
+            if log_sd > _LARGEST_LOG_SD:
+                large.append((found, log_sd))
+    draft.warn_of(
+        blank, "the index has a value but its sd is blank, so only the estimated error applies to it."
+    )
+    if large:
+        draft.warn_of(
+            [error.place for error, _ in large],
+            f"read as a log sd of {large[0][1]:g}, which is very large. If these errors are in the "
+            "index's own "
+            'units, set sd_is = "absolute" under [data]; if they are percentages, sd_is = "cv_percent".',
+        )
+
+
+def _share_or_percent(errors: Sequence[Point], draft: Draft) -> SdKind:
+    values = [error.value for error in errors if error.value > 0]
+    if not values or max(values) <= _LARGEST_CV:
+        return "cv"
+    largest = max(errors, key=lambda error: error.value)
+    if min(values) >= 1 and _LARGEST_CV < median(values) <= 150:
+        draft.warnings.append(
+            f"{largest.place}: a CV of {largest.value:g} is taken as {largest.value:g}%, and so is the "
+            "rest of "
+            'the column. sd_is = "cv_percent" under [data] confirms it.'
+        )
+        return "cv_percent"
+    draft.faults.append(
+        f"{largest.place}: a CV of {largest.value:g} may be a percentage, but the column as a whole is not "
+        'plainly so. Write 25% as 0.25, or set sd_is = "cv", "cv_percent" or "absolute" under [data].'
+    )
+    return "cv_percent"
+
+
+def _log_sd(error: float, kind: SdKind, value: float) -> float:
+    if kind == "log_sd":
+        return error
+    cv = error / {"cv": 1.0, "cv_percent": 100.0, "absolute": value}[kind]
+    return math.sqrt(math.log1p(min(cv, 1e150) ** 2))

@@ -1,0 +1,155 @@
+"""Numbers as people write them, and which mark is a file's decimal mark."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from bayes_fish.inputs.errors import InputError
+from bayes_fish.inputs.files.grid import Cell, Row, shown
+
+_MISSING = {
+    *("", "na", "n.a.", "n.a", "n/a", "n. a.", "#n/a", "<na>", "nan", "null", "none", "missing", "no data"),
+    *("nd", "n.d.", "n/d", "s/d", "-", "--", "---", "–", "—", "−", ".", "..", "...", "…", ":", "?"),
+}
+_SENTINELS = {-99.0, -99.9, -999.0, -999.9, -999.99, -9999.0, -99999.0, -999999.0}
+_SHEET_ERROR = re.compile(r"#(?:DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!)")
+_MONEY = (
+    r"(?:[A-Z]{0,3}[$€£¥₹৳₩₱₦฿]|USD|EUR|GBP|BDT|INR|JPY|CAD|AUD|NZD|[NDS][OKE]K|ZAR|(?:Tk|TK|Rs|Rp|kr)\.?)"
+)
+_DRESSED = re.compile(rf"([-+]?) ?(?:{_MONEY} ?)?(.*?)(?: ?{_MONEY})?(?: ?[*†‡]+)?")
+_PLAIN = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?")
+_NAMES = {".": "point", ",": "comma"}
+_LONGEST = 64
+_STRAY_SHARE = 0.02  # fewer cells than this with the other mark are slips, and each is a fault of its own
+
+
+def _pattern(decimal: str, group: str) -> re.Pattern[str]:
+    """Groups of three, or the South Asian groups of two before the last three."""
+    grouped = "|".join(
+        rf"[1-9]\d{{0,2}}(?:{mark}\d{{3}})+|[1-9]\d?(?:{mark}\d\d)+{mark}\d{{3}}"
+        for mark in (group, " ", "'")
+    )
+    return re.compile(
+        rf"[-+]?(?:(?:{grouped})(?:{decimal}\d*)?|(?:\d+(?:{decimal}\d*)?|{decimal}\d+)(?:[eE][-+]?\d+)?)"
+    )
+
+
+_PATTERNS = {".": _pattern(r"\.", ","), ",": _pattern(",", r"\.")}
+_TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+_TYPOGRAPHY = str.maketrans("−–’٫٬", "--'.,")
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.casefold() in _MISSING
+
+
+def parse(cell: Cell, mark: str) -> float | None:
+    """The cell's number under a decimal mark, or None if it holds none."""
+    if isinstance(cell, float):
+        return cell
+    if mark == "." and _PLAIN.fullmatch(cell):
+        return float(cell)
+    if not cell or len(cell) > _LONGEST or re.search("[²³¹⁰-⁹]", cell):
+        return None
+    dressed = _DRESSED.fullmatch(unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY))
+    if not dressed or not _PATTERNS[mark].fullmatch(digits := dressed[1] + dressed[2]):
+        return None
+    number = float(digits.translate(_TO_PYTHON[mark]))
+    return number if math.isfinite(number) else None
+
+
+def is_number(cell: Cell) -> bool:
+    return parse(cell, ".") is not None or parse(cell, ",") is not None
+
+
+def is_placeholder(cell: Cell, number: float | None) -> bool:
+    """Whether a cell stands for a missing value in a way that deserves a warning."""
+    return number in _SENTINELS if number is not None else bool(_SHEET_ERROR.fullmatch(str(cell)))
+
+
+def complaint(cell: Cell, mark: str) -> str:
+    """Why a cell is not a number, and what to do."""
+    other = "," if mark == "." else "."
+    if parse(cell, other) is not None:
+        return (
+            f"{shown(cell)} has a decimal {_NAMES[other]}, but the file is read with a decimal "
+            f"{_NAMES[mark]}. "
+            f'Correct the cell, or set decimal = "{other}" under [data].'
+        )
+    if str(cell).startswith("="):
+        return f"the formula {shown(cell)} has no saved value. Open the file in a spreadsheet and save it."
+    if re.fullmatch(r"[-\d.,\s]{1,40}[^\W\d]\D{0,20}", str(cell)):
+        return (
+            f"{shown(cell)} is not a number. Keep the number alone; a unit goes in the header, in brackets."
+        )
+    return f"{shown(cell)} is not a number. Write a number, or leave the cell blank if the value is missing."
+
+
+Place: TypeAlias = Callable[[Row, int], str]
+
+
+@dataclass
+class _Clues:
+    """Cells, as row and position, that only one mark explains, and those that either would."""
+
+    certain: dict[str, list[tuple[Row, int]]] = field(default_factory=lambda: {".": [], ",": []})
+    doubtful: dict[str, tuple[Row, int]] = field(default_factory=dict)
+
+    def collect(self, rows: Sequence[Row], positions: Iterable[int]) -> None:
+        for position in positions:
+            for row in rows:
+                cell = row.at(position)
+                if isinstance(cell, float) or ("." not in cell and "," not in cell):
+                    continue
+                if cell[-4:-3] != "." and _PLAIN.fullmatch(cell):
+                    self.certain["."].append((row, position))
+                    continue
+                marks = [mark for mark in ".," if parse(cell, mark) is not None]
+                if len(marks) == 1:
+                    self.certain[marks[0]].append((row, position))
+                elif marks and parse(cell, ".") != parse(cell, ","):
+                    self.doubtful.setdefault("," if "," in cell else ".", (row, position))
+
+
+def decimal_mark(
+    rows: Sequence[Row], used: Sequence[int], others: Sequence[int], delimiter: str | None, place: Place
+) -> str:
+    """The mark that the `used` columns show; failing that, the `others`, and then the delimiter.
+
+    91.167 with no other clue is a decimal. A semicolon between cells is a clue to a decimal comma, and a
+    comma between them a clue to a point.
+    """
+
+    def quote(clue: tuple[Row, int]) -> str:
+        return f"{place(*clue)}: {shown(clue[0].at(clue[1]))}"
+
+    remedy = 'set decimal = "." or decimal = "," under [data]'
+    clues = _Clues()
+    clues.collect(rows, used)
+    doubtful = dict(clues.doubtful)
+    if not any(clues.certain.values()):
+        clues.collect(rows, others)
+    points, commas = clues.certain["."], clues.certain[","]
+    if min(len(points), len(commas)) > _STRAY_SHARE * max(len(points), len(commas)):
+        raise InputError(
+            f"{quote(points[0])} has a decimal point, but {quote(commas[0])} has a decimal comma. "
+            f"Use one mark throughout, and {remedy}."
+        )
+    if points or (commas and delimiter != ","):
+        return "." if len(points) > len(commas) else ","
+    if commas:  # in quotes, in a file that commas part: a bare 91.167 beside them points the other way
+        doubtful.pop(",", None)
+        if not doubtful:
+            return ","
+    elif not doubtful or (set(doubtful) == {"."} and delimiter != ";") or delimiter == ",":
+        return "."
+    elif set(doubtful) == {","} and delimiter == ";":
+        return ","
+    row, position = next(iter(doubtful.values()))
+    readings = " or ".join(f"{parse(row.at(position), mark):g}" for mark in ".,")
+    raise InputError(
+        f"{quote((row, position))} could be {readings}, and the file does not settle it: {remedy}."
+    )

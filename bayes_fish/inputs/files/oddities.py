@@ -1,0 +1,64 @@
+"""Warnings about values that were understood but look wrong. The fit decides which it can bear."""
+
+from itertools import pairwise
+
+from bayes_fish.inputs.files.draft import Draft, Track, listed
+
+_JUMP = 300  # a factor from one year to the next, near that of a misplaced thousands mark
+
+
+def note_oddities(draft: Draft, where: str) -> None:
+    for track in draft.tracks:
+        if track.role != "other":
+            _note_values(track, draft)
+    catch = next((track for track in draft.of_role("catch") if track.points), None)
+    if catch is None:
+        draft.warnings.append(
+            f'{where}: no catch was found. Name its column with columns = {{ catch = "..." }} under [data].'
+        )
+        return
+    _note_gaps(catch, draft)
+    fished = {point.year for point in catch.points if point.value > 0}
+    for effort in draft.of_role("effort"):
+        draft.warn_of(
+            [point.place for point in effort.points if point.value == 0 and point.year in fished],
+            "the effort is zero in a year with catch. Correct it, or leave it blank if it is not known.",
+        )
+
+
+def _note_values(track: Track, draft: Draft) -> None:
+    if not track.points:
+        if track.name != "bt":  # CMSY's files have the column whether or not a stock has an index
+            draft.warnings.append(f"{track.where} has no values in the years read.")
+        return
+    remedy = "Correct it, or leave it blank if it is not known."
+    draft.warn_of(
+        [point.place for point in track.points if point.value < 0], f"a negative {track.role}. {remedy}"
+    )
+    if track.role in ("index", "biomass", "price", "deflator"):
+        draft.warn_of(
+            [point.place for point in track.points if point.value == 0],
+            f"the {track.role} is zero, which has no logarithm. {remedy}",
+        )
+    positive = [point for point in track.points if point.value > 0]
+    spikes = [
+        middle.place
+        for (before, middle), (_, after) in pairwise(pairwise(positive))
+        if middle.value > _JUMP * max(before.value, after.value)
+        or _JUMP * middle.value < min(before.value, after.value)
+    ]
+    draft.warn_of(
+        spikes, f"over {_JUMP} times above or below both neighbours. Check its decimal mark and unit."
+    )
+
+
+def _note_gaps(catch: Track, draft: Draft) -> None:
+    known = {point.year for point in catch.points}
+    gaps = [year for year in range(min(known), max(known)) if year not in known]
+    remedy = 'Fill it in, or set missing_catch = "zero" or "interpolate" under [data].'
+    if blank := [year for year in gaps if year in catch.blanks]:
+        draft.warnings.append(f"{catch.blanks[blank[0]]}: the catch is blank in {listed(blank)}. {remedy}")
+    if absent := [year for year in gaps if year not in catch.blanks]:
+        draft.warnings.append(
+            f"{catch.where}: no row for {listed(absent)}, so the catch is missing. {remedy}"
+        )

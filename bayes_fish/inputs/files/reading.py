@@ -1,0 +1,146 @@
+"""From a study's [data] table to its stocks, whatever the layout."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bayes_fish.inputs.errors import InputError, suggestion
+from bayes_fish.inputs.files import frame as frames
+from bayes_fish.inputs.files.aspic import aspic_readers, is_aspic
+from bayes_fish.inputs.files.assemble import assemble
+from bayes_fish.inputs.files.cmsy import Entry, IdFile, read_id_file
+from bayes_fish.inputs.files.draft import Draft, Reader, Readers
+from bayes_fish.inputs.files.grid import label, shown
+from bayes_fish.inputs.files.jabba import joined_readers
+from bayes_fish.inputs.files.long import is_long, long_readers, widened
+from bayes_fish.inputs.files.source import DataSource
+from bayes_fish.inputs.files.spict import is_spict, spict_readers
+from bayes_fish.inputs.files.table import Table, load_grid, year_key, yearly_table
+from bayes_fish.inputs.files.text import decode, locate_file, read_bytes
+from bayes_fish.inputs.files.wide import wide_readers
+from bayes_fish.inputs.files.workbook import is_workbook
+from bayes_fish.inputs.limits import MOST_FILE_BYTES
+from bayes_fish.inputs.series import Stock, Units
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def read_stock(source: DataSource, units: Units, folder: Path) -> Stock:
+    """The file's only stock, or the one that `source.stock` names."""
+    return _open(source, folder).one(units)
+
+
+def read_stocks(source: DataSource, units: Units, folder: Path) -> Iterator[tuple[str, Stock | InputError]]:
+    """Every stock in the file's order, or only the one that `source.stock` names.
+
+    A fault of the file as a whole is raised by this call. A fault of one stock is yielded in its place.
+    """
+    return _open(source, folder).each(units)
+
+
+def stock_from_frame(frame: "pd.DataFrame", source: DataSource, units: Units) -> Stock:
+    """The year is a column or the frame's index. Of `source`, the keys that name files are not used."""
+    readers = _table_readers(yearly_table(frames.frame_grid(frame), source), source)
+    return _Stocks.of(readers, frames.NAME, "stock", source, None).one(units)
+
+
+@dataclass(frozen=True)
+class _Stocks:
+    """The stocks on offer, each read only when it is asked for."""
+
+    readers: dict[str, Reader]
+    file: str
+    source: DataSource
+    ids: IdFile | None
+
+    @classmethod
+    def of(cls, readers: Readers, file: str, stem: str, source: DataSource, ids: IdFile | None) -> "_Stocks":
+        """A stock that its file does not name takes the study's name for it, or else the file's."""
+        unnamed = source.stock or (next(iter(ids.rows)) if ids and len(ids.rows) == 1 else stem)
+        return cls(
+            {unnamed if name is None else name: read for name, read in readers.items()}, file, source, ids
+        )
+
+    def one(self, units: Units) -> Stock:
+        names = self._chosen()
+        if len(names) > 1:
+            examples = ", ".join(map(shown, names[:3])) + ", ..." * (len(names) > 3)
+            raise InputError(
+                f"{self.file} holds {len(names)} stocks ({examples}). Choose one with stock = "
+                f'"{names[0]}" under '
+                "[data] in a study file, or fit them all with `bayes-fish batch`."
+            )
+        return self._read(names[0], units)
+
+    def each(self, units: Units) -> Iterator[tuple[str, Stock | InputError]]:
+        def attempt(name: str) -> tuple[str, Stock | InputError]:
+            try:
+                return name, self._read(name, units)
+            except InputError as error:
+                return name, InputError(*error.faults)  # without the traceback, which holds the rows
+
+        names = self._chosen()
+        if self.ids and self.source.stock is None and len(names) > 1:
+            names += [name for name in self.ids.rows if name not in self.readers]
+        return map(attempt, names)
+
+    def _chosen(self) -> list[str]:
+        wanted = self.source.stock
+        if wanted is None or wanted in self.readers:
+            return list(self.readers) if wanted is None else [wanted]
+        alike = [name for name in self.readers if name.casefold() == label(wanted).casefold()]
+        if len(alike) != 1:
+            raise InputError(f"{self.file} has no stock {shown(wanted)}. {suggestion(wanted, self.readers)}")
+        return alike
+
+    def _read(self, name: str, units: Units) -> Stock:
+        if name not in self.readers:
+            raise InputError(f"{self.file} has no rows for {shown(name)}. Spell it alike in both files.")
+        draft = Draft(name, self.source.first_year, self.source.last_year)
+        entry = Entry(self.ids, draft) if self.ids and name in self.ids.rows else None
+        self.readers[name](draft)
+        if entry:
+            entry.apply()
+        elif self.ids:
+            draft.warnings.append(
+                f"{self.ids.table.name} has no row for {shown(name)}, so it has no priors or years "
+                "from there."
+            )
+        return assemble(
+            draft, units, f"{self.file}, stock {shown(name)}" if len(self.readers) > 1 else self.file
+        )
+
+
+def _open(source: DataSource, folder: Path) -> _Stocks:
+    main = source.file or source.catch
+    if not main:
+        raise InputError('[data] names no file. Add file = "series.csv", or JABBA\'s `catch` and `index`.')
+
+    def load(written: str, data: bytes | None = None) -> Table:
+        return yearly_table(load_grid(locate_file(folder, written), year_key(source), source, data), source)
+
+    path = locate_file(folder, main)
+    if source.index:
+        readers = joined_readers(main, source.index, source, load)
+    elif source.catch:
+        readers = wide_readers(load(main), source, "catch")
+    else:
+        data = read_bytes(path, MOST_FILE_BYTES)
+        text = "" if is_workbook(data) else decode(data, path.name, source.encoding).text
+        readers = (
+            aspic_readers(path.name, text, source)
+            if is_aspic(text)
+            else _table_readers(load(main, data), source)
+        )
+    ids = read_id_file(locate_file(folder, source.settings), source) if source.settings else None
+    return _Stocks.of(readers, path.name, label(path.stem), source, ids)
+
+
+def _table_readers(table: Table, source: DataSource) -> Readers:
+    if is_spict(table):
+        return spict_readers(table, source)
+    if is_long(table):
+        return long_readers(table, source)
+    return wide_readers(table if source.columns.catch else widened(table), source)

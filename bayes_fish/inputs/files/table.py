@@ -1,0 +1,268 @@
+"""The table in a grid: its header, found under any titles, and the rows below."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+
+from bayes_fish.inputs.errors import InputError, suggestion
+from bayes_fish.inputs.files.delimited import split_text
+from bayes_fish.inputs.files.grid import (
+    HEADER_WITHIN,
+    Cell,
+    Grid,
+    Key,
+    Row,
+    check_size,
+    header_rows,
+    label,
+    shown,
+)
+from bayes_fish.inputs.files.headers import heading, squeezed, year_rank
+from bayes_fish.inputs.files.numbers import decimal_mark, is_missing, is_number
+from bayes_fish.inputs.files.source import DataSource
+from bayes_fish.inputs.files.text import decode, read_bytes
+from bayes_fish.inputs.files.workbook import is_workbook, read_sheet
+from bayes_fish.inputs.files.years import is_calendar_year, is_year, moment
+from bayes_fish.inputs.limits import MOST_FILE_BYTES
+
+
+@dataclass
+class Table:
+    """`notes` holds what stands under each header in a row of units."""
+
+    name: str
+    headers: list[str]
+    rows: list[Row]
+    delimiter: str | None = None
+    notes: dict[int, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    turned: bool = False  # the years ran across the file
+
+    def column(self, position: int) -> str:
+        header = self.headers[position] if position < len(self.headers) else ""
+        return f"{'row' if self.turned else 'column'} {shown(header) if header else position + 1}"
+
+    def line(self, row: Row) -> str:
+        return f"{self.name}, {'column' if self.turned else 'row'} {row.number}"
+
+    def place(self, row: Row, position: int) -> str:
+        return f"{self.line(row)}, {self.column(position)}"
+
+    def full_header(self, position: int) -> str:
+        note = self.notes.get(position)
+        return f"{self.headers[position]} ({note.strip('()[]')})" if note else self.headers[position]
+
+    def matching(self, header: str) -> list[int]:
+        """The columns with this header: exactly, else in any case and spacing, else without their units."""
+        everything = range(len(self.headers))
+        found = [at for at in everything if label(header) in (self.headers[at], self.full_header(at))]
+        if found or not (key := squeezed(header)):
+            return found
+        return [at for at in everything if key == squeezed(self.full_header(at))] or [
+            at for at in everything if key == squeezed(heading(self.headers[at]).words)
+        ]
+
+    def find(self, header: str, setting: str) -> int:
+        """The one column that a setting of the study names."""
+        found = self.matching(header)
+        if len(found) == 1:
+            return found[0]
+        start = f"{self.name}: [data] {setting} names {shown(header)}, but"
+        if found:
+            raise InputError(f"{start} {len(found)} columns have that header. Give each its own.")
+        raise InputError(f"{start} there is no such column. {suggestion(header, filter(None, self.headers))}")
+
+    def mark(self, used: Sequence[int], declared: str | None, *, alone: bool = False) -> str:
+        """The decimal mark of the `used` columns. Unless they stand `alone`, the others can give a clue."""
+        others = [] if alone else sorted(set(range(len(self.headers))) - set(used))
+        others = [at for at in others if not year_rank(self.headers[at])]
+        return declared or decimal_mark(self.rows, used, others, self.delimiter, self.place)
+
+
+def year_key(source: DataSource) -> Key:
+    if named := source.columns.year:
+        return Key(lambda cell: squeezed(label(cell)) == squeezed(named), is_year)
+    return Key(lambda cell: year_rank(cell) > 0, is_year)
+
+
+def load_grid(path: Path, key: Key, source: DataSource, data: bytes | None = None) -> Grid:
+    data = read_bytes(path, MOST_FILE_BYTES) if data is None else data
+    if is_workbook(data):
+        return read_sheet(
+            path.name,
+            data,
+            source.sheet,
+            lambda grid: bool(header_rows(grid.rows, key) or _years_across(grid)),
+        )
+    decoded = decode(data, path.name, source.encoding, source.names())
+    if (
+        decoded.text.lstrip()[:9]
+        .casefold()
+        .startswith(("<html", "<!doctype", "<?xml", "<table", "%pdf", "{\\rtf"))
+    ):
+        raise InputError(
+            f"{path.name}: this is a web page or a document, not a table. Save it as .xlsx or CSV."
+        )
+    grid = split_text(path.name, decoded.text, key, source.delimiter)
+    if decoded.guessed:
+        grid.warnings.append(
+            f"{path.name} is not UTF-8, and is read as Western (cp1252). If {shown(decoded.guessed)} is "
+            'misspelt, set the code page under [data], such as encoding = "cp1251".'
+        )
+    return grid
+
+
+def keyed_table(grid: Grid, key: Key) -> Table | None:
+    """The table whose header holds the key."""
+    found = header_rows(grid.rows, key)
+    if not found:
+        return None
+
+    def known(at: int) -> tuple[int, int, int]:
+        texts = [cell for cell in grid.rows[at].cells if isinstance(cell, str) and cell and not is_year(cell)]
+        return sum(heading(text).role != "other" for text in texts), len(texts), at
+
+    return _table(grid, max(found, key=known), key)
+
+
+def yearly_table(grid: Grid, source: DataSource) -> Table:
+    """The table of years, whether they run down or across, and whatever their header."""
+    key = year_key(source)
+    if table := keyed_table(grid, key):
+        return table
+    if across := _years_across(grid):
+        return _turned(grid, *across)
+    rows = grid.rows[:HEADER_WITHIN]
+    if not rows:
+        raise InputError(f"{grid.name}: there is nothing in it. Check that it is the right file or sheet.")
+    is_data = [
+        len(row.cells) > 1 and sum(is_number(c) or is_year(c) for c in row.cells[:50]) > 0 for row in rows
+    ]
+    starts = [at for at in range(len(rows)) if all(is_data[at : at + 2]) and _filled(rows[at]) > 1]
+    if not starts:
+        raise InputError(
+            f"{grid.name}: no rows of data were found. A table needs a header such as 'year,catch,index', "
+            "and below it a row for each year. If it has them, set `delimiter` under [data]."
+        )
+    if starts[0] == 0:
+        raise InputError(
+            f"{grid.name}, row {rows[0].number}: the data start with no header. "
+            "Add a row above that names the columns, such as 'year,catch,index'."
+        )
+    return _table(grid, starts[0] - 1, key)
+
+
+def _filled(row: Row) -> int:
+    return len(row.cells) - row.cells.count("")
+
+
+def _table(grid: Grid, top: int, key: Key) -> Table:
+    headers = [label(cell) for cell in grid.rows[top].cells]
+    headers[0] = headers[0].lstrip("# ") or headers[0]
+    rows = grid.rows[top + 1 :]
+    if _has_row_names(headers, rows, key):
+        headers.insert(0, "")
+    table = Table(grid.name, headers, rows, grid.delimiter, warnings=list(grid.warnings))
+    if top:
+        _add_groups(table, grid.rows[top - 1])
+    while rows and not any(is_number(cell) or is_year(cell) for cell in rows[0].cells):
+        if not _add_second_row(table, rows[0], key):
+            break
+        del rows[0]
+    check_size(grid.name, len(rows), len(rows) * len(headers))
+    return table
+
+
+def _has_row_names(headers: list[str], rows: list[Row], key: Key) -> bool:
+    """R's write.table starts each row with its name, and gives that column no header."""
+    sample = [row for row in rows[:50] if any(map(is_number, row.cells))]
+    if not sample or Counter(len(row.cells) for row in sample).most_common(1)[0][0] != len(headers) + 1:
+        return False
+    if all(row.cells[-1] == "" for row in sample):
+        return False
+    position = next((at for at, header in enumerate(headers) if key.is_header(header)), None)
+    if position is None:
+        return is_calendar_year(sample[0].cells[0])
+    names = [row.cells[0] for row in sample]
+    here, beside = sample[0].at(position), sample[0].at(position + 1)
+    return (
+        len(set(names)) == len(names)
+        and key.is_value(beside)
+        and (here == beside or not is_calendar_year(here))
+    )
+
+
+def _spread(cells: Sequence[Cell], width: int) -> list[str]:
+    """A row of merged cells, each repeated over the columns that it covers."""
+    spread: list[str] = []
+    for at in range(width):
+        text = label(cells[at]) if at < len(cells) else ""
+        spread.append(text or (spread[-1] if spread else ""))
+    return spread
+
+
+def _add_groups(table: Table, above: Row) -> None:
+    """'Catch' over 'Trawl' and 'Line' makes 'Catch Trawl' and 'Catch Line'. A title is no such group."""
+    if above.at(0) != "" and _filled(above) < 2:
+        return
+    for at, group in enumerate(_spread(above.cells, len(table.headers))):
+        header = table.headers[at]
+        if heading(group).role == "other" or heading(header).role != "other" or year_rank(header):
+            continue
+        if len(heading(group).words.split()) <= 3 and (header or above.at(at) != ""):
+            table.headers[at] = f"{group} {header}".strip()
+
+
+def _add_second_row(table: Table, row: Row, key: Key) -> bool:
+    """Take a row under the header as its units, or as names within its groups. False if it is neither."""
+    texts = {at: label(cell) for at, cell in enumerate(row.cells) if not is_missing(cell)}
+    texts = {at: text for at, text in texts.items() if text.strip("-=:_+ ")}
+    if not texts or str(row.cells[0]).startswith("#") or (_filled(row) == 1 and row.cells[0] != ""):
+        return True
+    if (
+        table.notes
+        or max(texts) >= len(table.headers)
+        or not any(map(is_number, table.rows[1:2] and table.rows[1].cells))
+    ):
+        return False
+    if table.delimiter == " " and len(row.cells) < len(table.headers):
+        raise InputError(
+            f"{table.line(row)}: it is not clear which columns these words belong to. Line them up."
+        )
+    groups = _spread(table.headers, len(table.headers))
+    merged = {groups[at] for at in texts if not table.headers[at]}
+    for at, text in texts.items():
+        if key.is_header(table.headers[at]):
+            continue
+        if groups[at] in merged:
+            table.headers[at] = f"{groups[at]} {text}".strip()
+        else:
+            table.notes[at] = text
+    return True
+
+
+def _years_across(grid: Grid) -> tuple[int, int] | None:
+    """The row in which the years run across, and the position of the first."""
+    for at, row in enumerate(grid.rows[:HEADER_WITHIN]):
+        cells = [cell for cell in row.cells if cell != ""]
+        positions = [position for position, cell in enumerate(row.cells) if is_calendar_year(cell)]
+        years = [found.year for position in positions if (found := moment(row.cells[position]))]
+        steps = [abs(later - earlier) == 1 for earlier, later in pairwise(years)]
+        if len(years) >= max(3, len(cells) / 2) and sum(steps) > 0.7 * len(steps) and positions[0] > 0:
+            return at, positions[0]
+    return None
+
+
+def _turned(grid: Grid, top: int, first: int) -> Table:
+    lines = [
+        grid.rows[top],
+        *(row for row in grid.rows[top + 1 :] if any(c != "" for c in row.cells[first:])),
+    ]
+    width = max(len(row.cells) for row in lines)
+    check_size(grid.name, width, width * len(lines))
+    headers = ["year", *(" ".join(filter(None, map(label, row.cells[:first]))) for row in lines[1:])]
+    rows = [Row(at + 1, [row.at(at) for row in lines]) for at in range(first, width)]
+    rows = [row for row in rows if _filled(row)]
+    return Table(grid.name, headers, rows, grid.delimiter, warnings=list(grid.warnings), turned=True)
