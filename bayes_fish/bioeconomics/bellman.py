@@ -24,6 +24,7 @@ from bayes_fish.fishery.maths import Array
 _SETTLED = 3e-5  # a residual after which one more round is enough
 _ROUGH = 5e-4  # the interpolation error allowed where the policy lands
 _ELSEWHERE = 30.0  # and how many times more where it does not
+_NARROWEST = 5e-4  # in a narrower cell, small errors of value make large errors of slope
 _MOST_ROUNDS = 40
 
 
@@ -41,12 +42,17 @@ class Work(NamedTuple):
 
 @inner
 def _highest_landing(draw: Draw) -> float:
+    """The top of the curve. It stops short of a stock so large that an annual step would crash it."""
     if draw.continuous:
         return math.log(2.5)
     most = 1.1
-    for i in range(1, 31):
-        most = max(most, 0.1 * i + growth(0.1 * i, draw.r, 1.0, draw.m))
-    return math.log(min(most, 3.0))
+    for i in range(1, 151):
+        x = 0.02 * i
+        following = x + growth(x, draw.r, 1.0, draw.m)
+        most = max(most, following)
+        if x > 1.0 and (following < 0.3 or x > most):
+            break
+    return math.log(min(most, x))
 
 
 @inner
@@ -110,7 +116,7 @@ def _refine(
         if store[cell + 1, 0] < used[0] or store[cell, 0] > used[1]:
             error /= _ELSEWHERE
         worst = max(worst, error)
-        if error > _ROUGH and count < MOST_NODES:
+        if error > _ROUGH and count < MOST_NODES and store[cell + 1, 0] - store[cell, 0] > _NARROWEST:
             split(store, count, cell)
             for i in range(count, cell + 1, -1):
                 work.slot[i] = work.slot[i - 1]

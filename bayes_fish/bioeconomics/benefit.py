@@ -1,7 +1,7 @@
 """What a year's fishing is worth: B = R(h) - c E, with E = h / (q x^s).
 
-For profit, R is the revenue p(h) h less the crew's share of it. Welfare adds the buyers'
-surplus, so with no crew share R is the area under the demand curve.
+For profit, R is the revenue p(h) h; for welfare, the area under the demand curve. The crew's
+share is taken from either, so that it never rewards pushing the price down.
 """
 
 from typing import NamedTuple
@@ -63,17 +63,18 @@ def net_price(draw: Draw, h: Number) -> Number:
 @inner
 def revenue(draw: Draw, h: Number) -> Number:
     """R(h)."""
-    sales = h * demand.price(draw.form, h, draw.a, draw.b, draw.c)
-    gross = demand.area_under(draw.form, h, draw.a, draw.b, draw.c) if draw.welfare else sales
-    return gross - draw.crew_share * sales
+    if draw.welfare:
+        return (1.0 - draw.crew_share) * demand.area_under(draw.form, h, draw.a, draw.b, draw.c)
+    return h * net_price(draw, h)
 
 
 @inner
 def marginal_revenue(draw: Draw, h: Number) -> Number:
     """R'(h)."""
-    price = demand.price(draw.form, h, draw.a, draw.b, draw.c)
-    sales = price + h * demand.price_slope(draw.form, h, draw.a, draw.b, draw.c)
-    return (price if draw.welfare else sales) - draw.crew_share * sales
+    if draw.welfare:
+        return net_price(draw, h)
+    slope = demand.price_slope(draw.form, h, draw.a, draw.b, draw.c)
+    return net_price(draw, h) + (1.0 - draw.crew_share) * h * slope
 
 
 @inner

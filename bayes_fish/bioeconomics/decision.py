@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 from bayes_fish.bioeconomics.benefit import Draw, cost_of_catch, marginal_revenue, revenue
 from bayes_fish.bioeconomics.value_curve import LOWEST, evaluate, hermite, locate
-from bayes_fish.fishery import within_year
+from bayes_fish.fishery import demand, within_year
 from bayes_fish.fishery.compiled import inner
 from bayes_fish.fishery.dynamics import HIGHEST_RATE, REMNANT
 from bayes_fish.fishery.growth import f_msy, growth, growth_slope
 from bayes_fish.fishery.maths import Array, exprel, log_exprel_slope
 
 # A rung holds the landing, the benefit and its slope in the landing, the pressure and its slope.
-LADDER_SHAPE = (40, 5)
+LADDER_SHAPE = (48, 5)
 _RUNG_GAP = 0.3
 
 
@@ -91,12 +91,23 @@ def fish(draw: Draw, opening: Opening, f: float) -> Outcome:
 
 
 @inner
+def _glut(draw: Draw) -> float:
+    """The size of catch over which the price falls away."""
+    if draw.form == demand.LINEAR:
+        return abs(0.5 * draw.a / draw.b)
+    if draw.form == demand.EXPONENTIAL:
+        return abs(1.0 / draw.c)
+    return draw.c if draw.form == demand.INVERSE else math.inf
+
+
+@inner
 def fill_ladder(draw: Draw, opening: Opening, ladder: Array) -> int:
     """Tabulate the year at rising pressures, and return how many.
 
     The ladder ends where the catch starts to fall: a lower pressure takes as much and leaves more.
     """
-    least = 0.5 * min(max(f_msy(draw.r, draw.m), 2e-3), 1.0)
+    usual = min(f_msy(draw.r, draw.m), _glut(draw) / (draw.K * opening.depletion), 1.0)
+    least = 0.5 * max(usual, 1e-3)
     f = 0.0
     for rung in range(len(ladder)):
         year = fish(draw, opening, f)
@@ -157,6 +168,7 @@ def best_pressure(
     if landing > ladder[rung, 0]:
         ends = ladder[rung, 3], ladder[rung, 4], ladder[rung - 1, 3], ladder[rung - 1, 4]
         f = max(hermite(landing, ladder[rung, 0], ladder[rung - 1, 0], *ends)[0], low)
+        f = f if f > 1e-12 else 0.0  # closure, but for rounding
     curvature /= ladder[rung, 4] ** 2
     cell, last_f, last_gain = len(curve) // 2, 0.0, 0.0
     for attempt in range(60):  # the secant method, kept inside a shrinking bracket

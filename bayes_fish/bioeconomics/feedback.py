@@ -82,19 +82,18 @@ def _bend(draw: Draw, h: float) -> float:
 
 _rate_between = root_finder(_excess, 1e-9)
 _edge_between = root_finder(_excess_at_edge, 1e-10)
-_inflection_between = root_finder(_bend, 1e-7)
 
 
 @inner
 def _concave_until(draw: Draw, h: float, limit: float) -> float:
-    """The first rate above h at which revenue turns convex."""
-    at_h = _bend(draw, h)
-    while h < limit:
-        at_next = _bend(draw, 1.5 * h)
-        if at_next >= 0.0:
-            return _inflection_between(draw, h, 1.5 * h, at_h, at_next)
-        h, at_h = 1.5 * h, at_next
-    return limit
+    """The last rate, going up from h, at which revenue is still concave."""
+    factor = 1.5
+    while factor > 1.0 + 1e-7 and h < limit:
+        if _bend(draw, factor * h) < 0.0:
+            h *= factor
+        else:
+            factor = math.sqrt(factor)
+    return h
 
 
 @inner
@@ -131,7 +130,7 @@ def _follow(branch: Branch, first: Knot, knots: Array) -> tuple[int, float, bool
     for count in range(1, len(knots) + 1):
         for k in range(4):
             knots[count - 1, k] = last[k]
-        if last.x > _FARTHEST * K or (last.x < REMNANT * K and not rising):
+        if last.x > _FARTHEST * K or (last.x <= REMNANT * K and not rising):
             return count, math.inf if rising else 0.0, True
         ratio = 1.0 + min(0.02 * max(1.0, math.sqrt(0.1 * K / last.x), (last.x / K) ** 2), 0.25)
         x = last.x * ratio if rising else last.x / ratio

@@ -39,7 +39,8 @@ def place_nodes(curve: Array, anchor: float, top: float) -> int:
     z, count = anchor, below + 1
     curve[below, 0] = z
     while z < top:
-        z += _gap(z, anchor)
+        gap = _gap(z, anchor)
+        z = z + gap if z + 1.3 * gap < top else top
         curve[count, 0] = z
         count += 1
     curve[:count, 1:] = 0.0
