@@ -26,9 +26,11 @@ _TABLE: dict[Dimension, list[tuple[str, str, str]]] = {
         ("g", "0.001", "gram, gramme"),
         ("kg", "1", "kilo, kilogram, kilogramme"),
         ("t", "1000", "tonne, ton, mt, m t, metric ton, metric tonne, m ton, tonelada, tonnen"),
-        ("kt", "1000000", "kiloton, kilotonne, kton, ktonne, kmt"),
-        ("million t", "1000000000", "megatonne, mmt"),
+        ("kt", "1000000", "kiloton, kilotonne, kton, ktonne, kmt, k t, k ton, k tonne"),
+        ("million t", "1000000000", "megatonne, mmt, m tonne"),
         ("lb", "0.45359237", "pound"),
+        ("1000 lb", "453.59237", "klb, k lb"),
+        ("million lb", "453592.37", "mlb, m lb, m pound"),
         ("short ton", "907.18474", "us ton"),
         ("long ton", "1016.0469088", "imperial ton"),
     ],
@@ -64,6 +66,7 @@ _UNITS = {
 _MULTIPLES = {
     1_000_000: r"millions?|mill?|mio|mln|1? ?000 ?000 ?s?|10 6|1e6",
     100_000: r"lakhs?|100 ?000",
+    10_000: r"10 ?000|10 4|1e4",
     1_000: r"thousands?|thous|thsd|1? ?000 ?s?|10 3|1e3",
     100: r"hundreds?|100 ?s?",
 }

@@ -25,7 +25,7 @@ def assemble(draft: Draft, units: Units, where: str) -> Stock:
         _make_yearly(track, draft)
     units = convert(draft, units)
     for role in ("catch", "effort", "vessels"):
-        parts = draft.of_role(role)
+        parts = [track for track in draft.of_role(role) if not track.apart]
         if len(parts) > 1 or any(part.weight is not None for part in parts):
             draft.tracks[draft.tracks.index(parts[0])] = _summed(parts, draft)
             draft.tracks = [track for track in draft.tracks if track not in parts]
@@ -114,7 +114,7 @@ def _make_yearly(track: Track, draft: Draft) -> None:
 
 
 def _summed(parts: list[Track], draft: Draft) -> Track:
-    """A fleet counts as nothing before its first value and after its last; a gap between leaves the year blank."""
+    """A fleet counts as zero before its first value and after its last; a gap leaves the year blank."""
     where = f"{parts[0].where}{' and the others summed' * (len(parts) > 1)}"
     total = Track(parts[0].name, parts[0].role, where)
     by_year = [{point.year: point for point in part.points} for part in parts]
@@ -151,7 +151,9 @@ def _sum(values: dict[str, float], weights: dict[str, float]) -> float:
 def _named(draft: Draft) -> tuple[Series, ...]:
     """Series with a role keep their names, and one that is only kept gives way."""
     tracks = [track for track in draft.tracks if track.points]
-    names = [track.role if track.role in _NAMED_FOR_ROLE else track.name for track in tracks]
+    names = [
+        track.role if track.role in _NAMED_FOR_ROLE and not track.apart else track.name for track in tracks
+    ]
     counts = Counter(name for name, track in zip(names, tracks, strict=True) if track.role != "other")
     if twice := [name for name, count in counts.items() if count > 1]:
         raise InputError(f"{shown(draft.name)}: two series are named {shown(twice[0])}. Rename one.")

@@ -5,10 +5,9 @@ from pathlib import Path
 
 from bayes_fish.inputs.errors import InputError, suggestion
 from bayes_fish.inputs.files.draft import Draft, Numbers
-from bayes_fish.inputs.files.grid import Key, Row, label, shown
+from bayes_fish.inputs.files.grid import Key, Row, is_comment, label, shown
 from bayes_fish.inputs.files.headers import squeezed, stock_rank
 from bayes_fish.inputs.files.numbers import is_missing
-from bayes_fish.inputs.files.rows import is_comment
 from bayes_fish.inputs.files.source import DataSource
 from bayes_fish.inputs.files.table import Table, keyed_table, load_grid
 

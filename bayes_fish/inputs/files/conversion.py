@@ -16,7 +16,7 @@ def convert(draft: Draft, units: Units) -> Units:
     catches = draft.of_role("catch")
     mass = units.mass or next((track.heading.mass for track in catches if track.heading.mass), None)
     for track in draft.of_role("catch", "biomass"):
-        _convert_mass(track, mass, draft)
+        _convert_mass(track, mass, catches[0].heading.multiple if catches else 1, draft)
     for track in draft.of_role("vessels"):
         _scale(track, Fraction(track.heading.multiple))
     effort = units.effort
@@ -45,9 +45,14 @@ def _ratio(track: Track, from_unit: str, to_unit: str, draft: Draft) -> Fraction
         return Fraction(1)
 
 
-def _convert_mass(track: Track, mass: str | None, draft: Draft) -> None:
+def _convert_mass(track: Track, mass: str | None, catch_multiple: int, draft: Draft) -> None:
+    """A header with a multiple alone, "Catch ('000)", is in thousands of the study's plain unit."""
     found = track.heading
     ratio = Fraction(found.multiple)
+    if not mass:
+        ratio /= catch_multiple
+    elif not found.mass and found.multiple > 1:
+        ratio /= 1000 if known.find(mass) == known.find("kt") else known.split_multiple(mass)[0]
     if found.mass and mass:
         ratio *= _ratio(track, found.mass, mass, draft)
     elif found.mass:
@@ -61,20 +66,20 @@ def _convert_mass(track: Track, mass: str | None, draft: Draft) -> None:
         )
     if ratio != 1:
         draft.warnings.append(
-            f"{track.where} is multiplied by {float(ratio):g}, to be in {mass or 'single units'}."
+            f"{track.where} is multiplied by {float(ratio):g}, to be in {mass or 'the unit of the catch'}."
         )
     _scale(track, ratio)
 
 
 def _convert_effort(track: Track, effort: str | None, draft: Draft) -> str | None:
     """Multiples are converted. Hours are not made days, for a fishing day has no fixed length."""
-    written = track.heading.unit
-    multiple, base = known.split_multiple(written)
-    if track.weight is not None or not base:
-        _scale(track, Fraction(track.heading.multiple))
+    written, multiple = track.heading.unit, track.heading.multiple
+    base = known.split_multiple(written)[1]
+    if track.weight is not None:  # the weights make the unit
+        _scale(track, Fraction(multiple))
         return effort
-    if effort is None:
-        return written
+    if effort is None or (not base and multiple == 1):
+        return effort or written or None
     wanted_multiple, wanted = known.split_multiple(effort)
     time, wanted_time = known.find(base, "time"), known.find(wanted, "time")
     if time and wanted_time and time != wanted_time:
@@ -82,9 +87,13 @@ def _convert_effort(track: Track, effort: str | None, draft: Draft) -> str | Non
             f"{track.where} is in {written}, but [units] effort is {effort}, and a fishing day has no fixed "
             "length. Make the two agree."
         )
-    elif not (time and wanted_time) and not _share_a_word(base, wanted):
+    elif base and not (time and wanted_time) and not _share_a_word(base, wanted):
         draft.warnings.append(
             f"{track.where} is in {written}, but is taken to be in {effort}, as [units] says."
+        )
+    if multiple != wanted_multiple:
+        draft.warnings.append(
+            f"{track.where} is multiplied by {multiple / wanted_multiple:g}, to be in {effort}."
         )
     _scale(track, Fraction(multiple, wanted_multiple))
     return effort

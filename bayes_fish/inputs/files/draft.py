@@ -21,6 +21,7 @@ class Track:
     heading: Heading = field(default_factory=lambda: Heading(""))
     points: list[Point] = field(default_factory=list)
     blanks: dict[int, str] = field(default_factory=dict)
+    apart: bool = False  # keeps its own name, and is not summed with others of its role
     weight: float | None = None  # of a vessel class, in standard vessels
 
 

@@ -1,10 +1,12 @@
 """Rows of cells, before anything is known of what they mean."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from itertools import islice
 from numbers import Real
 from typing import NamedTuple, TypeAlias
 
@@ -33,6 +35,7 @@ class Grid:
     rows: list[Row]
     delimiter: str | None = None
     warnings: list[str] = field(default_factory=list)
+    garbled: bool = False  # its letters beyond ASCII are in a code page that is not known
 
 
 class Key(NamedTuple):
@@ -98,6 +101,12 @@ def check_size(name: str, rows: int, cells: int) -> None:
         )
 
 
+def is_comment(row: Row) -> bool:
+    """A line that starts with #, unless that is a spreadsheet's error."""
+    first = row.cells[0]
+    return isinstance(first, str) and first[:1] == "#" and not re.fullmatch(r"#N/A|#[A-Z/0]+[!?]", first)
+
+
 def header_rows(rows: Sequence[Row], key: Key) -> list[int]:
     """Where the header may be: the rows with the key's header that stand just above its first value."""
     found: list[int] = []
@@ -107,15 +116,12 @@ def header_rows(rows: Sequence[Row], key: Key) -> list[int]:
             break
         if len(row.cells) < 2:
             continue
-        for position in [position for position, cell in enumerate(row.cells) if key.is_header(cell)][:3]:
-            below = (
-                under
-                for under in range(at + 1, min(at + 1 + _DATA_WITHIN, len(rows)))
-                if _has_value(rows[under], position, len(row.cells), key)
-            )
-            if (first := next(below, None)) is not None:
+        positions = list(islice((n for n, cell in enumerate(row.cells) if key.is_header(cell)), 3))
+        below = (n for n in range(at + 1, min(at + HEADER_WITHIN, len(rows))) if not is_comment(rows[n]))
+        for under in islice(below, _DATA_WITHIN) if positions else ():
+            if any(_has_value(rows[under], position, len(row.cells), key) for position in positions):
                 found.append(at)
-                end = min(end, first)
+                end = min(end, under)
                 break
     return found
 

@@ -10,6 +10,7 @@ from bayes_fish.inputs import units
 from bayes_fish.inputs.files.grid import Cell, label
 
 Role: TypeAlias = Literal["catch", "effort", "index", "biomass", "price", "deflator", "vessels", "other"]
+Companion: TypeAlias = Literal["log_sd", "cv", "time"]
 
 
 def _any_of(alternatives: str) -> re.Pattern[str]:
@@ -25,7 +26,9 @@ _STOCK = re.compile(r"(?:fish ?)?stock(?: ?(?:id|name|code|label|key label|long)
 _LOOSE_STOCK = re.compile(r"species|(?:common|species|scientific) ?name|fishery|taxon")
 # The first that matches gives the role, so "catch per unit effort" is an index and "price index" is not.
 _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
-    ("deflator", _any_of("deflator|cpi|price index")),
+    ("deflator", _any_of("deflator|cpi|(?:^|consumer |producer |wholesale )price index")),
+    ("effort", re.compile("^effort index$")),
+    ("other", re.compile("^(?:catch|landings) index$")),
     ("price", _any_of("prices?|precios?|prix|preis|preco")),
     (
         "index",
@@ -62,12 +65,14 @@ _NEAR_MISS = _any_of(
     "|value|revenue|cost|share|percent|pct|proportion|ratio|change|cumulative|by catch|bycatch|discards?"
     "|lag|lagged|flag|notes?|comments?|source|units?$|type|code|id|date|month|length|age|creep"
 )
+_DERIVED = _any_of("lower|upper|[lu]c[il]|ci|log|ln|log 10|pred|predicted|fitted|residuals?|cumulative")
 _SD = _any_of(
     "(?:(?:log|ln) ?)?(?:sd|se|s d|s e|sigma|std? ?dev|std ?err(?:or)?|standard "
     "(?:error|deviation))(?: ?log)?"
 )
 _CV = _any_of("cv|c v|coefficient of variation")
 _TIME = _any_of("year|yr|time|timing")
+_RATE = re.compile(r"/ ?(?!y|a\b|\d|landing|catch)[a-z]|\bper (?!y|ann)|%")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _CURRENCY = re.compile(
     r"\b[a-z]{0,2}[$€£¥₹৳]|[$€£¥₹৳]|\b(?:usd|eur|gbp|bdt|inr|jpy|cad|aud|nzd|nok|dkk|sek|isk|zar|cny|idr|php"
@@ -86,7 +91,7 @@ class Heading:
     mass: str | None = None  # of the values, or that a price is per
     multiple: int = 1  # one that `mass` does not include
     currency: str | None = None
-    companion: Literal["log_sd", "cv", "time"] | None = None
+    companion: Companion | None = None
     about: str = ""
 
     @property
@@ -143,12 +148,6 @@ def _mass_in(text: str) -> tuple[str, str] | None:
     return None
 
 
-def _role(words: str) -> Role:
-    if _NEAR_MISS.search(words.replace("per unit", "per")):
-        return "other"
-    return next((role for role, pattern in _ROLES if pattern.search(words)), "other")
-
-
 def _price_unit(text: str) -> tuple[str | None, int, str | None]:
     """Mass, multiple and currency of "1000 USD/t" or "price per 100 kg"."""
     money, *per = re.split(r"/|\bper\b", units.spelling(text), maxsplit=1)
@@ -164,33 +163,49 @@ def heading(header: str, role: Role | None = None) -> Heading:
     header = header[:_LONGEST]
     unit = " ".join(part.strip() for part in _BRACKETS.findall(header))
     words = _bare(header) or words_of(header)
-    if role is None:
-        for companion, pattern in (("cv", _CV), ("log_sd", _SD), ("time", _TIME)):
-            for text in (words, words_of(header)) if companion != "time" else (words,):
-                if pattern.search(text) and (companion != "time" or "per" not in text.split()):
-                    about = " ".join(
-                        re.sub(r"\b(?:of|pct|percent)\b", " ", pattern.sub(" ", text, 1)).split()
-                    )
-                    return Heading(words, "other", unit, companion=companion, about=about)  # type: ignore[arg-type]
+    if role is None and (companion := _as_companion(header, words, unit)):
+        return companion
     spelt = re.sub(r"(?<=[A-Z]{2})per(?=[A-Z])|(?<=[a-z])Per(?=[A-Z])", " per ", header)
     spelt = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{3})(?=\d)", " ", spelt)
-    mass = _mass_in(spelt)
     inline = _mass_in(words)
     core = re.sub(r" in$", "", units.split_multiple(inline[1])[1]) if inline else words
-    found = role or _role(words)
-    if role is None and found == "other" and inline and not _NEAR_MISS.search(words):
-        found = _role(core)
+    found = role or _guess_role(words, core, unit, spelt)
     if found == "price":
-        per, multiple, currency = _price_unit(spelt)
-        return Heading(words, found, unit, per, multiple, currency)
-    if (
-        role is None
-        and found == "catch"
-        and re.search(r"/ ?(?!y|a\b|\d)[a-z]|\bper (?!y|ann)|%", spelt.casefold())
-    ):
-        return Heading(words, "other", unit)  # a rate or a share
+        return Heading(words, found, unit, *_price_unit(spelt))
     if found == "index":
         return Heading(words, found, unit)
-    if mass and found in ("catch", "biomass", "other"):
-        return Heading(core, found, unit, mass[0], units.split_multiple(mass[1])[0] if unit else 1)
-    return Heading(words, found, unit, multiple=units.split_multiple(unit or re.sub(r"\d", "", words))[0])
+    in_brackets = _mass_in(unit)
+    if found in ("catch", "biomass", "other") and (mass := in_brackets or _mass_in(spelt)):
+        rest = f"{mass[1]} {words}" if in_brackets and not inline else mass[1]
+        return Heading(core, found, unit, mass[0], _multiple_beside(rest))
+    return Heading(words, found, unit, multiple=max(units.split_multiple(unit)[0], _multiple_beside(words)))
+
+
+def _multiple_beside(words: str) -> int:
+    """Outside a unit, 100 is more likely an area's number than a multiple."""
+    multiple = units.split_multiple(words)[0]
+    return multiple if multiple >= 1000 else 1
+
+
+def _as_companion(header: str, words: str, unit: str) -> Heading | None:
+    """The heading of a column that gives another's errors or times."""
+    patterns: dict[Companion, re.Pattern[str]] = {"cv": _CV, "log_sd": _SD, "time": _TIME}
+    for companion, pattern in patterns.items():
+        texts = (words, words_of(header)) if companion != "time" else (words,) * ("per" not in words.split())
+        for text in filter(pattern.search, texts):
+            about = re.sub(r"\b(?:of|pct|percent)\b", " ", pattern.sub(" ", text, count=1))
+            return Heading(words, "other", unit, companion=companion, about=" ".join(about.split()))
+    return None
+
+
+def _guess_role(words: str, core: str, unit: str, spelt: str) -> Role:
+    """`core` is `words` less a unit of mass, and `spelt` the whole header."""
+    if _NEAR_MISS.search(words.replace("per unit", "per")) or _DERIVED.search(words_of(unit)):
+        return "other"
+    roles = (role for text in (words, core) for role, pattern in _ROLES if pattern.search(text))
+    role: Role = next(roles, "other")
+    if role in ("catch", "biomass") and (
+        _RATE.search(spelt.casefold()) or _CURRENCY.search(spelt.casefold())
+    ):
+        return "other"
+    return role

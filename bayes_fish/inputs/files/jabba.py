@@ -8,7 +8,8 @@ from bayes_fish.inputs.files.draft import Draft, Readers, Track
 from bayes_fish.inputs.files.grid import shown
 from bayes_fish.inputs.files.headers import heading, squeezed
 from bayes_fish.inputs.files.index_errors import attach_errors
-from bayes_fish.inputs.files.source import Columns, DataSource
+from bayes_fish.inputs.files.plan import Part
+from bayes_fish.inputs.files.source import Columns, DataSource, SdKind
 from bayes_fish.inputs.files.table import Table
 from bayes_fish.inputs.files.wide import wide_readers
 
@@ -16,7 +17,7 @@ from bayes_fish.inputs.files.wide import wide_readers
 def joined_readers(main: str, index: str, source: DataSource, load: Callable[[str], Table]) -> Readers:
     """The readers of the `main` file, each going on to the stock's indices. Rows are matched by year."""
     keys = Columns(year=source.columns.year, stock=source.columns.stock)
-    files = [(main, source, "catch"), (index, source, "index")]
+    files: list[tuple[str, DataSource, Part]] = [(main, source, "catch"), (index, source, "index")]
     if source.index_sd:
         files.append((source.index_sd, source.model_copy(update={"columns": keys}), "errors"))
     parts: list[Readers] = []
@@ -26,7 +27,7 @@ def joined_readers(main: str, index: str, source: DataSource, load: Callable[[st
         try:
             table = load(path)
             headers += [*table.headers, *(header for header in source.ignore if table.matching(header))]
-            parts.append(wide_readers(table, settings, part))  # type: ignore[arg-type]
+            parts.append(wide_readers(table, settings, part))
         except InputError as error:
             faults += error.faults
     faults = faults or [
@@ -83,5 +84,5 @@ def _pair(draft: Draft, columns: list[Track], source: DataSource) -> None:
         for point in column.points:
             if seen.setdefault((point.year, point.time), point.place) != point.place:
                 draft.faults.append(f"{point.place}: the year {point.year} comes twice. Keep one row a year.")
-        by_header = "cv" if heading(column.name).companion == "cv" else "log_sd"
+        by_header: SdKind = "cv" if heading(column.name).companion == "cv" else "log_sd"
         attach_errors(index, column.points, source.sd_is or by_header, source.sd_is is not None, draft)

@@ -6,7 +6,7 @@ from itertools import pairwise
 from bayes_fish.inputs.errors import InputError, suggestion
 from bayes_fish.inputs.files.grid import Cell, label
 from bayes_fish.inputs.files.headers import heading, stock_rank, year_rank
-from bayes_fish.inputs.files.numbers import is_number
+from bayes_fish.inputs.files.numbers import is_missing, is_number
 from bayes_fish.inputs.files.source import DataSource
 from bayes_fish.inputs.files.table import Table
 from bayes_fish.inputs.files.years import is_calendar_year, is_year, moment
@@ -21,11 +21,14 @@ def _cells(table: Table, position: int) -> list[Cell]:
     return [row.at(position) for row in table.rows[:_SAMPLE] if sum(map(is_year, row.cells[:50])) > 0]
 
 
-def _runs_through_years(table: Table, position: int) -> bool:
-    cells = _cells(table, position)
+def runs_through_years(table: Table, position: int, *, dense: bool = True) -> bool:
+    """Whether a column holds calendar years; if `dense`, ones that mostly follow each other."""
+    cells = [cell for cell in _cells(table, position) if not is_missing(cell)]
     years = sorted({found.year for cell in cells if is_calendar_year(cell) and (found := moment(cell))})
     steps = [later - earlier == 1 for earlier, later in pairwise(years)]
-    return sum(map(is_calendar_year, cells)) > 0.8 * len(cells) and sum(steps) > 0.6 * len(steps)
+    return sum(map(is_calendar_year, cells)) > 0.8 * len(cells) and (
+        not dense or sum(steps) > 0.6 * len(steps)
+    )
 
 
 def _ignored(table: Table, source: DataSource) -> set[int]:
@@ -44,6 +47,8 @@ def year_column(table: Table, source: DataSource, warnings: list[str], *, first_
         rivals = [
             at for at in best if any(moment(row.at(at)) != moment(row.at(best[0])) for row in table.rows)
         ]
+        # A like header further along dates the columns after it.
+        rivals = [at for at in rivals if table.headers[at] != table.headers[best[0]] or at == best[0] + 1]
         if rivals:
             raise InputError(
                 f"{table.name}: the year could be {table.column(best[0])} or "
@@ -51,7 +56,7 @@ def year_column(table: Table, source: DataSource, warnings: list[str], *, first_
                 'differ. Keep one column of years, or name it with columns = { year = "..." } under [data].'
             )
         return best[0]
-    likely = [at for at in range(min(len(table.headers), 50)) if _runs_through_years(table, at)]
+    likely = [at for at in range(min(len(table.headers), 50)) if runs_through_years(table, at)]
     if likely and likely[0] <= 1 and heading(table.headers[likely[0]]).role == "other":
         if table.headers[likely[0]] and not first_will_do:
             warnings.append(
@@ -83,7 +88,7 @@ def stock_column(table: Table, source: DataSource, year: int) -> int | None:
         names = {row.at(at) for row in rows}
         parts_rows = len({(row.at(at), row.at(year)) for row in rows}) > years
         amounts = len(names) > max(len(rows) / 2, 1) and sum(map(is_number, names)) > len(names) / 2
-        chosen = source.stock in map(label, names)
+        chosen = source.stock in {label(name) for name in names}
         if chosen or parts_rows or (rank == -2 and not amounts):
             return at
     return None

@@ -7,11 +7,12 @@ from dataclasses import replace
 from functools import partial
 from typing import cast, get_args
 
-from bayes_fish.inputs.errors import InputError, suggestion
+from bayes_fish.inputs.errors import suggestion
 from bayes_fish.inputs.files.draft import Draft, Numbers, Readers, Track
-from bayes_fish.inputs.files.grid import Cell, Row, exact, label, shown
+from bayes_fish.inputs.files.grid import Cell, Row, exact, is_comment, label, shown
 from bayes_fish.inputs.files.headers import Role, squeezed, year_rank
-from bayes_fish.inputs.files.rows import dated_rows, is_comment
+from bayes_fish.inputs.files.numbers import is_number
+from bayes_fish.inputs.files.rows import dated_rows, is_summary
 from bayes_fish.inputs.files.source import DataSource
 from bayes_fish.inputs.files.table import Table
 from bayes_fish.inputs.files.years import is_year
@@ -63,7 +64,12 @@ def long_readers(table: Table, source: DataSource) -> Readers:
     ]
     groups: dict[str | None, list[Row]] = {}
     for row in table.rows:
-        if not is_comment(row) and (row.at(at["value"]) != "" or is_year(row.at(at["year"]))):
+        total = not is_year(row.at(at["year"])) and any(map(is_summary, row.cells))
+        if (
+            not is_comment(row)
+            and not total
+            and (is_number(row.at(at["value"])) or is_year(row.at(at["year"])))
+        ):
             stock = row.at(at["stock"]) if "stock" in at else ""
             groups.setdefault(_name(stock) if stock != "" else None, []).append(row)
     return {
@@ -89,7 +95,7 @@ def _read(
             if kind not in get_args(Kind) or name in source.ignore:
                 kind = "other"
             role = name if kind == "other" and name in ("deflator", "vessels") else kind
-            tracks[key] = Track(name, cast(Role, role), f"{table.name}, series {shown(name)}")
+            tracks[key] = Track(name, cast(Role, role), f"{table.name}, series {shown(name)}", apart=True)
         value, log_sd, time = (numbers.read(row, at[name]) if name in at else None for name in _HEADERS[4:])
         for name, number, most in (("log_sd", log_sd, float("inf")), ("time", time, 1.0)):
             if number is not None and not 0 <= number <= most:
@@ -103,12 +109,6 @@ def _read(
             )
     numbers.finish()
     draft.tracks += tracks.values()
-    for role in ("catch", "effort"):
-        if len(draft.of_role(role)) > 1:
-            raise InputError(
-                f"{table.name}: {shown(draft.name)} has several series of kind '{role}', which are not "
-                "summed unasked. Keep one, or list the others in `ignore` under [data]."
-            )
 
 
 def widened(table: Table) -> Table:

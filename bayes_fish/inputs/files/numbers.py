@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from statistics import median
 from typing import TypeAlias
 
 from bayes_fish.inputs.errors import InputError
@@ -98,20 +99,40 @@ class _Clues:
     certain: dict[str, list[tuple[Row, int]]] = field(default_factory=lambda: {".": [], ",": []})
     doubtful: dict[str, tuple[Row, int]] = field(default_factory=dict)
 
+    # Cells such as 1.861 in a column of whole numbers such as 919: their mark seems to part thousands.
+    grouping: dict[str, tuple[Row, int]] = field(default_factory=dict)
+
     def collect(self, rows: Sequence[Row], positions: Iterable[int]) -> None:
         for position in positions:
-            for row in rows:
-                cell = row.at(position)
-                if isinstance(cell, float) or ("." not in cell and "," not in cell):
-                    continue
-                if cell[-4:-3] != "." and _PLAIN.fullmatch(cell):
-                    self.certain["."].append((row, position))
-                    continue
-                marks = [mark for mark in ".," if parse(cell, mark) is not None]
-                if len(marks) == 1:
-                    self.certain[marks[0]].append((row, position))
-                elif marks and parse(cell, ".") != parse(cell, ","):
-                    self.doubtful.setdefault("," if "," in cell else ".", (row, position))
+            before = sum(map(len, self.certain.values()))
+            doubtful = [row for row in rows if self._is_doubtful(row, position)]
+            for row in doubtful[:1]:
+                mark = "," if "," in str(row.at(position)) else "."
+                self.doubtful.setdefault(mark, (row, position))
+                if before == sum(map(len, self.certain.values())) and _dwarfed(
+                    rows, doubtful, position, mark
+                ):
+                    self.grouping.setdefault(mark, (row, position))
+
+    def _is_doubtful(self, row: Row, position: int) -> bool:
+        """Whether the marks give a cell two values. One that only one mark explains is noted."""
+        cell = row.at(position)
+        if isinstance(cell, float) or ("." not in cell and "," not in cell):
+            return False
+        if cell[-4:-3] != "." and _PLAIN.fullmatch(cell):
+            self.certain["."].append((row, position))
+            return False
+        readings = {mark: number for mark in ".," if (number := parse(cell, mark)) is not None}
+        if len(readings) == 1:
+            self.certain[next(iter(readings))].append((row, position))
+        return len(set(readings.values())) == 2
+
+
+def _dwarfed(rows: Sequence[Row], doubtful: Sequence[Row], position: int, mark: str) -> bool:
+    """Whether, read as decimals, the doubtful cells would be tiny beside the column's whole numbers."""
+    whole = [float(cell) for row in rows if re.fullmatch(r"[1-9][0-9]{0,15}", cell := str(row.at(position)))]
+    decimals = [parse(row.at(position), mark) or 0.0 for row in doubtful]
+    return bool(whole) and max(whole) < 1000 and median(whole) > 30 * median(decimals)
 
 
 def decimal_mark(
@@ -138,16 +159,18 @@ def decimal_mark(
             f"{quote(points[0])} has a decimal point, but {quote(commas[0])} has a decimal comma. "
             f"Use one mark throughout, and {remedy}."
         )
-    if points or (commas and delimiter != ","):
-        return "." if len(points) > len(commas) else ","
-    if commas:  # in quotes, in a file that commas part: a bare 91.167 beside them points the other way
-        doubtful.pop(",", None)
-        if not doubtful:
-            return ","
-    elif not doubtful or (set(doubtful) == {"."} and delimiter != ";") or delimiter == ",":
-        return "."
-    elif set(doubtful) == {","} and delimiter == ";":
-        return ","
+    if points or commas:
+        mark = "." if len(points) > len(commas) else ","
+        unsure = mark == delimiter and "." in doubtful  # "1,5" in quotes, beside a bare 91.167
+    elif "," in clues.grouping or delimiter == ",":
+        mark, unsure = ".", False
+    else:
+        mark = "," if delimiter == ";" and doubtful else "."
+        unsure = bool(set(doubtful) - {mark})
+    if mark in clues.grouping and clues.grouping[mark][1] in used:
+        doubtful, unsure = {mark: clues.grouping[mark]}, True
+    if not unsure:
+        return mark
     row, position = next(iter(doubtful.values()))
     readings = " or ".join(f"{parse(row.at(position), mark):g}" for mark in ".,")
     raise InputError(

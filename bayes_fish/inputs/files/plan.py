@@ -8,8 +8,8 @@ from typing import Literal, TypeAlias, get_args
 
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.files.grid import shown
-from bayes_fish.inputs.files.headers import Role, heading, squeezed
-from bayes_fish.inputs.files.key_columns import is_row_names, stock_column, year_column
+from bayes_fish.inputs.files.headers import Role, heading, squeezed, year_rank
+from bayes_fish.inputs.files.key_columns import is_row_names, runs_through_years, stock_column, year_column
 from bayes_fish.inputs.files.numbers import is_missing, is_number
 from bayes_fish.inputs.files.source import DataSource, SdKind
 from bayes_fish.inputs.files.table import Table
@@ -30,6 +30,7 @@ class Column:
     position: int
     role: Role
     weight: float | None = None
+    apart: bool = False  # one of several for a role that takes one
     sd: int | None = None
     sd_is: SdKind = "log_sd"
     time: int | None = None
@@ -78,6 +79,7 @@ class _Planner:
                 self._take_single(role)
             self._take_unnamed_catch()
         self._take_companions()
+        self._take_later_years()
         self._keep_the_rest()
         if len(self._taken(*_INDICES)) > MOST_INDICES:
             self.faults.append(
@@ -198,20 +200,25 @@ class _Planner:
                 found = totals if len(totals) == 1 else plain
         if len(found) == 1:
             self._take(found[0], role)
-        elif found and role == "catch":
-            self._refuse_catches(found)
+        elif found and role in ("catch", "effort", "price"):
+            self._take_rivals(found, role)
 
-    def _refuse_catches(self, found: list[int]) -> None:
+    def _take_rivals(self, found: list[int], role: Role) -> None:
         first, second = (self.table.headers[at] for at in found[:2])
-        remedy = (
-            f'Under [data], choose one with columns = {{ catch = "{first}" }}, or sum fleets with '
-            f'columns = {{ catch = ["{first}", "{second}"{", ..." * (len(found) > 2)}] }}.'
+        if len({self.table.headers[at] for at in found}) < len(found):
+            self.faults.append(
+                f"{self.table.name}: {self._headers(found)} repeat a header. Give each its own."
+            )
+        more = ", ..." * (len(found) > 2)
+        summing = f', or sum fleets with columns = {{ {role} = ["{first}", "{second}"{more}] }}'
+        self.plan.warnings.append(
+            f"{self.table.name}: the {role} could be any of {self._headers(found)}, and they are not summed "
+            "unasked. Under [data], choose one with columns = "
+            f'{{ {role} = "{first}" }}{summing * (role != "price")}.'
         )
-        self.faults.append(
-            f"{self.table.name}: the catch could be any of {self._headers(found)}, which may be fleets or "
-            f"rival histories. {remedy if first != second else 'Give each column its own header.'}"
-        )
-        self.named.add("catch")
+        for at in found:
+            self._take(at, role)
+            self.plan.columns[-1].apart = True
 
     def _take_unnamed_catch(self) -> None:
         if "catch" in self.named or self._taken("catch"):
@@ -219,7 +226,7 @@ class _Planner:
         unknown = [at for at in self.free if self.headings[at].role == "other" and self._is_numeric(at)]
         if self.part == "catch":
             if len(unknown) > 1:
-                self._refuse_catches(unknown)
+                self._take_rivals(unknown, "catch")
             elif unknown:
                 self._take(unknown[0], "catch")
             return
@@ -251,6 +258,24 @@ class _Planner:
             owner = self._owner(at, indices) if companion else None
             if companion and owner and (owner.time if companion == "time" else owner.sd) is None:
                 self._attach(owner, at, companion)
+
+    def _take_later_years(self) -> None:
+        """In "year, catch, year, index", as in "year, catch, survey year, index", the index has its own."""
+        for at in [at for at in self.free if at > self.plan.year + 1]:
+            found = self.headings[at]
+            again = self.table.headers[at] == self.table.headers[self.plan.year] or found.about.isdigit()
+            if not (year_rank(self.table.headers[at]) == 2 or found.companion == "time"):
+                continue
+            after = [
+                column for column in self.plan.columns if column.position > at and column.role != "other"
+            ]
+            after = [
+                c for c in after if again or (c.position == at + 1 and c.role in _INDICES and c.time is None)
+            ]
+            if after and runs_through_years(self.table, at, dense=False):
+                del self.free[at]
+                for column in after:
+                    column.time = at
 
     def _attach(self, owner: Column, position: int, companion: str) -> None:
         del self.free[position]
@@ -288,7 +313,8 @@ class _Planner:
                 )
             else:
                 reason = "is not recognised" if role == "other" else f"is not the column taken for {role}"
-                example = f'{role if role != "other" else "index" if self._taken("catch") else "catch"} = "{header}"'
+                likely = role if role != "other" else "index" if self._taken("catch") else "catch"
+                example = f'{likely} = "{header}"'
                 self.plan.warnings.append(
                     f"{start} {reason}, and is not fitted. Under [data], give its role, as in "
                     f'columns = {{ {example} }}, or write ignore = ["{header}"].'

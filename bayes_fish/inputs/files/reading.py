@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ from bayes_fish.inputs.files.assemble import assemble
 from bayes_fish.inputs.files.cmsy import Entry, IdFile, read_id_file
 from bayes_fish.inputs.files.draft import Draft, Reader, Readers
 from bayes_fish.inputs.files.grid import label, shown
+from bayes_fish.inputs.files.headers import squeezed
 from bayes_fish.inputs.files.jabba import joined_readers
 from bayes_fish.inputs.files.long import is_long, long_readers, widened
 from bayes_fish.inputs.files.source import DataSource
@@ -63,6 +65,14 @@ class _Stocks:
             {unnamed if name is None else name: read for name, read in readers.items()}, file, source, ids
         )
 
+    @cached_property
+    def alike(self) -> dict[str, list[str]]:
+        """Names that differ only in case, spacing or punctuation."""
+        groups: dict[str, list[str]] = {}
+        for name in self.readers:
+            groups.setdefault(squeezed(name), []).append(name)
+        return groups
+
     def one(self, units: Units) -> Stock:
         names = self._chosen()
         if len(names) > 1:
@@ -107,6 +117,11 @@ class _Stocks:
             draft.warnings.append(
                 f"{self.ids.table.name} has no row for {shown(name)}, so it has no priors or years "
                 "from there."
+            )
+        if twins := [other for other in self.alike[squeezed(name)][:2] if other != name]:
+            draft.warnings.append(
+                f"{self.file}: {shown(name)} and {shown(twins[0])} are read as two stocks. If they are one, "
+                "spell them alike."
             )
         return assemble(
             draft, units, f"{self.file}, stock {shown(name)}" if len(self.readers) > 1 else self.file

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.files.draft import Draft
-from bayes_fish.inputs.files.grid import Cell, Row, label, shown
+from bayes_fish.inputs.files.grid import Cell, Row, is_comment, label, shown
 from bayes_fish.inputs.files.headers import words_of, year_rank
 from bayes_fish.inputs.files.numbers import is_missing, is_number, parse
 from bayes_fish.inputs.files.table import Table
@@ -19,12 +19,6 @@ _SUMMARY = re.compile(
     r"(?:grand |sub ?)?(?:totals?|totale|sum|summe|gesamt|mean|average|avg|median|min|minimum|max|maximum"
     r"|sd|std|all|overall|promedio|moyenne)\b"
 )
-
-
-def is_comment(row: Row) -> bool:
-    """A line that starts with #, unless that is a spreadsheet's error."""
-    first = row.cells[0]
-    return isinstance(first, str) and first.startswith("#") and not re.fullmatch(r"#N/A|#[A-Z/0]+[!?]", first)
 
 
 def is_summary(cell: Cell) -> bool:
@@ -98,18 +92,17 @@ def dated_rows(
 
 
 def _is_footnote(row: Row, year: int, used: Sequence[int]) -> bool:
-    """Such as "2019*, provisional figures": a marked year, then a phrase and no number."""
-    others = [cell for at, cell in enumerate(row.cells) if at != year and not is_missing(cell)]
-    phrase = " ".join(map(label, others))
-    return (
-        not any(is_number(row.at(at)) for at in used)
-        and len(phrase.split()) > (0 if "*" in str(row.at(year)) else 1)
-        and any(not is_missing(row.at(at)) for at in used)
+    """Such as "2019, provisional figures": a year, then a phrase where the numbers would be."""
+    words = " ".join(label(cell) for at, cell in enumerate(row.cells) if at != year and not is_missing(cell))
+    cells = [row.at(at) for at in used if not is_missing(row.at(at))]
+    is_phrase = (
+        "*" in str(row.at(year)) or len(words.split()) > max(len(cells), 1) or len(set(words.split())) > 2
     )
+    return bool(cells) and is_phrase and not re.search(r"\d", words)
 
 
 def _is_total(row: Row, year: int, dated: Sequence[tuple[Row, Moment]], used: Sequence[int]) -> bool:
-    """A row with no label, just below the data, that holds the sum or the mean of a column."""
+    """A row with no label, just below the data, that holds the sum of a column."""
     if row.at(year) != "" or row.number > dated[-1][0].number + 4:
         return False
     for position in used:
@@ -131,7 +124,7 @@ def _explain(table: Table, row: Row, year: int, used: Sequence[int], below: bool
                 "or each in a file of its own."
             )
         return
-    if any(map(is_summary, row.cells)):
+    if is_summary(cell) or (cell == "" and any(map(is_summary, row.cells))):
         return
     if not any(is_number(row.at(at)) for at in used):
         if (

@@ -6,10 +6,11 @@ from functools import partial
 from typing import NamedTuple
 
 from bayes_fish.inputs.files.draft import Draft, Numbers, Readers, Track
+from bayes_fish.inputs.files.grid import is_comment
 from bayes_fish.inputs.files.headers import Role, squeezed
 from bayes_fish.inputs.files.index_errors import attach_errors
 from bayes_fish.inputs.files.numbers import is_number
-from bayes_fish.inputs.files.rows import check_values, is_comment
+from bayes_fish.inputs.files.rows import check_values, is_summary
 from bayes_fish.inputs.files.source import DataSource
 from bayes_fish.inputs.files.table import Table
 from bayes_fish.inputs.files.years import from_decimal
@@ -71,7 +72,8 @@ def _read(table: Table, source: DataSource, draft: Draft) -> None:
 def _fleets(table: Table, source: DataSource, draft: Draft) -> dict[int, list[_Entry]]:
     found = {squeezed(header): at for at, header in enumerate(table.headers)}
     positions = [found[header] for header in _HEADERS]
-    table.rows = [row for row in table.rows if not is_comment(row) and any(map(is_number, row.cells))]
+    rows = [row for row in table.rows if not is_comment(row) and not any(map(is_summary, row.cells))]
+    table.rows = [row for row in rows if sum(map(is_number, row.cells)) > 1]
     check_values(table, len(table.rows))
     numbers = Numbers(table, source.decimal or table.mark(positions, None), draft)
     fleets: dict[int, list[_Entry]] = defaultdict(list)

@@ -14,7 +14,8 @@ from bayes_fish.inputs.limits import MOST_STUDY_BYTES
 
 _TOKENS = re.compile(
     r"""(?P<kept>\#[^\n]*|\"{3}(?s:\\.|.)*?(?:\"{3,5}|\Z)|'{3}(?s:.)*?(?:'{3,5}|\Z)|'[^'\n]*'?)"""
-    r"""|(?P<key>\b(?:file|settings|index_sd|tows)[ \t]{0,40}=[ \t]{0,40})?"(?P<basic>(?:\\.|[^"\\\n])*+)(?P<closed>")?"""
+    r"""|(?P<key>\b(?:file|settings|index_sd|tows)[ \t]{0,40}=[ \t]{0,40})?"""
+    r""""(?P<basic>(?:\\.|[^"\\\n])*+)(?P<closed>")?"""
     r"""|[“”„«](?P<curly>[^“”»"\n]{0,2000})[“”»"]|[‘’](?P<single>[^‘’'\n]{0,2000})[‘’']"""
     r"""|(?P<space>[\u00a0\u2000-\u200b\u202f\u3000])|(?P<minus>[−–])"""
 )
@@ -78,8 +79,9 @@ def _mend(token: re.Match[str]) -> str:
 
 
 def _backslashes(content: str, is_path: bool) -> str:
-    r"""Backslashes stand for themselves in a path, where \n is no line end, and in text that has a bad escape."""
+    r"""Backslashes stand for themselves in a path, where \n is no line end, or beside a bad escape."""
     is_path = is_path or bool(_PATH.search(content))
+    content = content if is_path else content.replace("\u00a0", " ")
     meant = '\\"' if is_path else '\\"btnfr'
     if all(len(escape) > 2 or escape[1] in meant for escape in _ESCAPE.findall(content)):
         return content

@@ -16,6 +16,7 @@ from bayes_fish.inputs.files.grid import (
     Row,
     check_size,
     header_rows,
+    is_comment,
     label,
     shown,
 )
@@ -38,6 +39,7 @@ class Table:
     delimiter: str | None = None
     notes: dict[int, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    garbled: bool = False
     turned: bool = False  # the years ran across the file
 
     def column(self, position: int) -> str:
@@ -52,7 +54,10 @@ class Table:
 
     def full_header(self, position: int) -> str:
         note = self.notes.get(position)
-        return f"{self.headers[position]} ({note.strip('()[]')})" if note else self.headers[position]
+        header = self.headers[position]
+        if not note or squeezed(note) == squeezed(heading(header).unit):
+            return header
+        return f"{header} ({note.strip('()[]')})"
 
     def matching(self, header: str) -> list[int]:
         """The columns with this header: exactly, else in any case and spacing, else without their units."""
@@ -107,6 +112,7 @@ def load_grid(path: Path, key: Key, source: DataSource, data: bytes | None = Non
         )
     grid = split_text(path.name, decoded.text, key, source.delimiter)
     if decoded.guessed:
+        grid.garbled = not decoded.plausible
         grid.warnings.append(
             f"{path.name} is not UTF-8, and is read as Western (cp1252). If {shown(decoded.guessed)} is "
             'misspelt, set the code page under [data], such as encoding = "cp1251".'
@@ -137,9 +143,7 @@ def yearly_table(grid: Grid, source: DataSource) -> Table:
     rows = grid.rows[:HEADER_WITHIN]
     if not rows:
         raise InputError(f"{grid.name}: there is nothing in it. Check that it is the right file or sheet.")
-    is_data = [
-        len(row.cells) > 1 and sum(is_number(c) or is_year(c) for c in row.cells[:50]) > 0 for row in rows
-    ]
+    is_data = [any(is_number(cell) or is_year(cell) for cell in row.cells[:50]) for row in rows]
     starts = [at for at in range(len(rows)) if all(is_data[at : at + 2]) and _filled(rows[at]) > 1]
     if not starts:
         raise InputError(
@@ -164,13 +168,13 @@ def _table(grid: Grid, top: int, key: Key) -> Table:
     rows = grid.rows[top + 1 :]
     if _has_row_names(headers, rows, key):
         headers.insert(0, "")
-    table = Table(grid.name, headers, rows, grid.delimiter, warnings=list(grid.warnings))
+    table = Table(grid.name, headers, rows, grid.delimiter, {}, list(grid.warnings), grid.garbled)
     if top:
         _add_groups(table, grid.rows[top - 1])
-    while rows and not any(is_number(cell) or is_year(cell) for cell in rows[0].cells):
-        if not _add_second_row(table, rows[0], key):
-            break
-        del rows[0]
+    taken = 0
+    while taken < min(len(rows), HEADER_WITHIN) and _add_second_row(table, taken, key):
+        taken += 1
+    del rows[:taken]
     check_size(grid.name, len(rows), len(rows) * len(headers))
     return table
 
@@ -215,17 +219,17 @@ def _add_groups(table: Table, above: Row) -> None:
             table.headers[at] = f"{group} {header}".strip()
 
 
-def _add_second_row(table: Table, row: Row, key: Key) -> bool:
+def _add_second_row(table: Table, index: int, key: Key) -> bool:
     """Take a row under the header as its units, or as names within its groups. False if it is neither."""
+    row = table.rows[index]
+    if any(is_number(cell) or is_year(cell) for cell in row.cells):
+        return False
     texts = {at: label(cell) for at, cell in enumerate(row.cells) if not is_missing(cell)}
     texts = {at: text for at, text in texts.items() if text.strip("-=:_+ ")}
-    if not texts or str(row.cells[0]).startswith("#") or (_filled(row) == 1 and row.cells[0] != ""):
+    if not texts or is_comment(row) or (_filled(row) == 1 and row.cells[0] != ""):
         return True
-    if (
-        table.notes
-        or max(texts) >= len(table.headers)
-        or not any(map(is_number, table.rows[1:2] and table.rows[1].cells))
-    ):
+    over_numbers = any(is_number(cell) for below in table.rows[index + 1 : index + 2] for cell in below.cells)
+    if table.notes or max(texts) >= len(table.headers) or not over_numbers:
         return False
     if table.delimiter == " " and len(row.cells) < len(table.headers):
         raise InputError(
@@ -265,4 +269,4 @@ def _turned(grid: Grid, top: int, first: int) -> Table:
     headers = ["year", *(" ".join(filter(None, map(label, row.cells[:first]))) for row in lines[1:])]
     rows = [Row(at + 1, [row.at(at) for row in lines]) for at in range(first, width)]
     rows = [row for row in rows if _filled(row)]
-    return Table(grid.name, headers, rows, grid.delimiter, warnings=list(grid.warnings), turned=True)
+    return Table(grid.name, headers, rows, grid.delimiter, {}, list(grid.warnings), grid.garbled, turned=True)

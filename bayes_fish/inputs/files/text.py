@@ -28,11 +28,7 @@ class Decoded(NamedTuple):
 
     text: str
     guessed: str | None = None
-
-    @property
-    def plausible(self) -> bool:
-        """Western text has an accent here and there; other scripts read as Western have little else."""
-        return self.guessed is None or not re.search(r"[^\x00-\x7f\xa0]{3}", self.text)
+    plausible: bool = True  # as Western text
 
 
 def locate_file(folder: Path, written: str) -> Path:
@@ -135,4 +131,14 @@ def _guess(data: bytes, expected: Sequence[str]) -> Decoded:
     if stray is None:  # no-break spaces alone, which every code page shares
         return Decoded(text)
     before = re.split(r"[\s,;\"]", text[max(stray.start() - 20, 0) : stray.start()])[-1]
-    return Decoded(text, before + re.split(r"[\s,;\"]", text[stray.start() : stray.start() + 20])[0])
+    word = before + re.split(r"[\s,;\"]", text[stray.start() : stray.start() + 20])[0]
+    return Decoded(text, word, _looks_western(mixed))
+
+
+def _looks_western(mixed: str) -> bool:
+    """Western text has an accent here and there; other scripts have runs of such bytes, or bytes it lacks."""
+    runs = (run[0] for run in re.finditer(r"[^\x00-\x7f\udca0]+", mixed))
+    long_runs = (run for run in runs if len(run.encode("utf-8", "surrogateescape")) > 2)
+    return not re.search(r"[\udc81\udc83\udc8d\udc8f\udc90\udc9d]", mixed) and not any(
+        re.search(r"[\udc80-\udcff]", run) for run in long_runs
+    )

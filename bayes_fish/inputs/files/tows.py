@@ -8,10 +8,10 @@ from pathlib import Path
 from bayes_fish.inputs import units
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.files.draft import Draft, Numbers
-from bayes_fish.inputs.files.grid import Key, Row, label, shown
+from bayes_fish.inputs.files.grid import Key, Row, is_comment, label, shown
 from bayes_fish.inputs.files.headers import words_of
 from bayes_fish.inputs.files.numbers import is_missing, is_number
-from bayes_fish.inputs.files.rows import check_values, check_widths, is_comment, is_summary
+from bayes_fish.inputs.files.rows import check_values, check_widths, is_summary
 from bayes_fish.inputs.files.source import DataSource
 from bayes_fish.inputs.files.table import Table, keyed_table, load_grid
 

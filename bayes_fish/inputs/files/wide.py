@@ -39,11 +39,18 @@ class _Wide:
             own = dated if column.time is None else self._own_times(rows, dated, column, column.time, draft)
             draft.tracks.append(self._track(own, column, numbers))
         numbers.finish()
+        names = [track.name for track in draft.of_role("index", "biomass")]
+        names += [draft.name] * (self.plan.stock is not None)
+        if self.table.garbled and (name := next((name for name in names if not name.isascii()), None)):
+            draft.faults.append(
+                f"{self.table.name}: the name {shown(name)} is in a code page that cannot be told. Save the "
+                'file as UTF-8, or give the code page under [data], such as encoding = "cp1251".'
+            )
 
     def _own_times(
         self, rows: list[Row], dated: list[tuple[Row, Moment]], column: Column, time: int, draft: Draft
     ) -> list[tuple[Row, Moment]]:
-        """The rows of a series with a column of times, which are decimal years or shares of the row's year."""
+        """The rows of a series with its own times: decimal years, or shares of the row's year."""
         shares = [parse(row.at(time), self.mark) for row in rows if not is_missing(row.at(time))]
         if all(share is not None and 0 <= share < 1 for share in shares):
             return [(row, Moment(found.year, parse(row.at(time), self.mark))) for row, found in dated]
@@ -67,6 +74,7 @@ class _Wide:
             column.role,
             f"{table.name}, {table.column(at)}",
             heading(table.full_header(at), column.role),
+            apart=column.apart,
             weight=column.weight,
         )
         zero_is_missing = squeezed(track.name) == "bt"  # CMSY's convention

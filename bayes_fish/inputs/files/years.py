@@ -22,7 +22,7 @@ _EXCEL_DAYS = range(10_000, 80_000)  # 1927 to 2119
 
 
 class Moment(NamedTuple):
-    """`time` is the share of the year gone by. `day` and `month` are a date's, perhaps the wrong way round."""
+    """`time` is the share of the year gone by. A date's `month` and `day` may be the wrong way round."""
 
     year: int
     time: float | None = None
