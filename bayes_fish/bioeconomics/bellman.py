@@ -20,7 +20,8 @@ from bayes_fish.fishery.compiled import compiled, inner
 from bayes_fish.fishery.growth import f_msy, growth
 from bayes_fish.fishery.maths import Array
 
-# Errors are shares of the largest benefit that one year gives.
+# Errors are shares of a good year's benefit: twice the average, or the best year's if that is less.
+CONVERGED_BELOW = 2e-3
 _SETTLED = 3e-5  # a residual after which one more round is enough
 _ROUGH = 5e-4  # the interpolation error allowed where the policy lands
 _ELSEWHERE = 30.0  # and how many times more where it does not
@@ -42,17 +43,13 @@ class Work(NamedTuple):
 
 @inner
 def _highest_landing(draw: Draw) -> float:
-    """The top of the curve. It stops short of a stock so large that an annual step would crash it."""
+    """The top of the curve: the largest stock that a year can leave, within reason."""
     if draw.continuous:
         return math.log(2.5)
     most = 1.1
     for i in range(1, 151):
-        x = 0.02 * i
-        following = x + growth(x, draw.r, 1.0, draw.m)
-        most = max(most, following)
-        if x > 1.0 and (following < 0.3 or x > most):
-            break
-    return math.log(min(most, x))
+        most = max(most, 0.02 * i + growth(0.02 * i, draw.r, 1.0, draw.m))
+    return math.log(min(most, 3.0))
 
 
 @inner
@@ -72,12 +69,12 @@ def _first_policy(draw: Draw, curve: Array, z_steady: float, work: Work) -> None
 
 
 @inner
-def _policy_slope(curve: Array, landing: Array, i: int) -> float:
-    """The gentler of the one-sided slopes, so that a jump in the policy is not taken for one."""
-    below, above = max(i - 1, 0), min(i + 1, len(curve) - 1)
-    left = (landing[i] - landing[below]) / (curve[i, 0] - curve[below, 0])
-    right = (landing[above] - landing[i]) / (curve[above, 0] - curve[i, 0])
-    return math.copysign(min(abs(left), abs(right), 1.0), left) if left * right > 0.0 else 0.0
+def _gentle_slope(curve: Array, values: Array, i: int) -> float:
+    """The harmonic mean of the chords on either side of a node, which a jump barely moves."""
+    i = min(max(i, 1), len(curve) - 2)
+    left = (values[i] - values[i - 1]) / (curve[i, 0] - curve[i - 1, 0])
+    right = (values[i + 1] - values[i]) / (curve[i + 1, 0] - curve[i, 0])
+    return 2.0 * left * right / (left + right) if left * right > 0.0 else 0.0
 
 
 @inner
@@ -87,7 +84,9 @@ def _value_policy(curve: Array, discount: float, z_steady: float, work: Work) ->
     columns, entries = np.zeros((size + 1, 6), np.int64), np.zeros((size + 1, 6))
     cell = 0
     for i in range(len(curve)):
-        drift = _policy_slope(curve, work.landing, i) if math.isnan(work.drift[i]) else work.drift[i]
+        drift = work.drift[i]
+        if math.isnan(drift):
+            drift = min(max(_gentle_slope(curve, work.landing, i), -1.0), 1.0)
         cell = locate(curve, work.landing[i], cell)
         for k in range(4):
             unit = 1.0 * (k == 0), 1.0 * (k == 1), 1.0 * (k == 2), 1.0 * (k == 3)
@@ -125,9 +124,53 @@ def _refine(
     return count, worst
 
 
+@inner
+def _improve(
+    draw: Draw, curve: Array, discount: float, g: float, tolerance: float, work: Work
+) -> tuple[float, tuple[float, float]]:
+    """Take the best decision at every node. Returns the scale of errors, and the landings in use."""
+    most, lowest, highest = 0.0, 0.0, -math.inf
+    for i in range(len(curve)):
+        opening, slot = open_year(draw, curve[i, 0]), work.slot[i]
+        ladder = work.ladders[slot]
+        if work.rungs[slot] == 0:
+            work.rungs[slot] = fill_ladder(draw, opening, ladder)
+        f, year, value, slope = best_pressure(draw, opening, curve, discount, ladder, work.rungs[slot], tolerance)
+        work.landing[i] = year.landing
+        work.drift[i] = math.nan if 0.0 < f < opening.most_pressure else year.landing_by_z
+        work.residual[2 * i] = year.benefit + discount * value - g - curve[i, 1]
+        work.residual[2 * i + 1] = year.benefit_by_z + discount * slope * year.landing_by_z - curve[i, 2]
+        most = max(most, abs(year.benefit))
+        if opening.z < 0.1:
+            lowest, highest = min(lowest, year.landing) if f > 0.0 else lowest, max(highest, year.landing)
+    return min(most, max(2.0 * g, 0.05 * most)), (lowest, highest)
+
+
+@inner
+def _largest_residual(curve: Array, work: Work) -> float:
+    error = 0.0
+    for i in range(len(curve)):
+        span = curve[min(i + 1, len(curve) - 1), 0] - curve[max(i - 1, 0), 0]
+        error = max(error, abs(work.residual[2 * i]), 0.1 * span * abs(work.residual[2 * i + 1]))
+    return error
+
+
+@inner
+def _slopes_from_values(curve: Array, work: Work) -> None:
+    """Replace the envelope theorem by slopes that cannot overshoot the values."""
+    for i in range(len(curve)):
+        work.errors[i] = curve[i, 1]
+    for i in range(len(curve)):
+        curve[i, 2] = _gentle_slope(curve, work.errors, i)
+
+
 @compiled
 def solve(table: Array, discount: float, z_steady: Array, curves: Array, found: Array) -> None:
-    """Fill each draw's curve. A row of `found` gets its count of nodes, g, and the error left."""
+    """Fill each draw's curve. A row of `found` gets its count of nodes, g, and the error left.
+
+    Where annual steps are chaotic, errors in the slopes grow from year to year. Such a draw is
+    solved again with slopes taken from the values, which is less exact but stable.
+    """
     n = MOST_NODES
     ladders, rungs, slot = np.empty((n, *LADDER_SHAPE)), np.zeros(n, np.int64), np.zeros(n, np.int64)
     work = Work(np.empty(n), np.empty(n), np.empty(2 * n + 1), np.empty(n), ladders, rungs, slot)
@@ -135,47 +178,33 @@ def solve(table: Array, discount: float, z_steady: Array, curves: Array, found: 
         if math.isnan(z_steady[j]):
             continue
         draw, store = unpack(table, j), curves[j]
-        count = place_nodes(store, z_steady[j], _highest_landing(draw))
-        for i in range(n):
-            rungs[i], slot[i] = 0, i
-        _first_policy(draw, store[:count], z_steady[j], work)
-        g = _value_policy(store[:count], discount, z_steady[j], work)
-        error, rough = 1.0, 0.0
-        for turn in range(_MOST_ROUNDS):
-            curve, tolerance = store[:count], min(max(0.01 * error, 1e-6), 1e-2)
-            error = scale = 0.0
-            lowest = highest = z_steady[j]
-            for i in range(count):
-                opening, ladder = open_year(draw, curve[i, 0]), ladders[slot[i]]
-                if rungs[slot[i]] == 0:
-                    rungs[slot[i]] = fill_ladder(draw, opening, ladder)
-                f, year, value, slope = best_pressure(
-                    draw, opening, curve, discount, ladder, rungs[slot[i]], tolerance
-                )
-                in_value = year.benefit + discount * value - g - curve[i, 1]
-                in_slope = year.benefit_by_z + discount * slope * year.landing_by_z - curve[i, 2]
-                work.landing[i], work.residual[2 * i], work.residual[2 * i + 1] = (
-                    year.landing,
-                    in_value,
-                    in_slope,
-                )
-                work.drift[i] = math.nan if 0.0 < f < opening.most_pressure else year.landing_by_z
-                span = curve[min(i + 1, count - 1), 0] - curve[max(i - 1, 0), 0]
-                error = max(error, abs(in_value), 0.1 * span * abs(in_slope))
-                scale = max(scale, abs(year.benefit))
-                if opening.z < 0.1:
-                    lowest = min(lowest, year.landing) if f > 0.0 else lowest
-                    highest = max(highest, year.landing)
-            if error == 0.0:  # nothing is worth catching
+        for cautious in range(2):
+            count = place_nodes(store, z_steady[j], _highest_landing(draw))
+            for i in range(n):
+                rungs[i], slot[i] = 0, i
+            _first_policy(draw, store[:count], z_steady[j], work)
+            g, error, rough, scale, used = 0.0, 1.0, 0.0, 1.0, (0.0, 0.0)
+            for turn in range(_MOST_ROUNDS):
+                curve, damping = store[:count], 0.0
+                if turn > 0:
+                    scale, used = _improve(draw, curve, discount, g, min(max(0.01 * error, 1e-6), 1e-2), work)
+                for i in range(count * cautious):
+                    work.drift[i] = work.residual[2 * i + 1] = 0.0
+                if turn > 0:
+                    error = _largest_residual(curve, work)
+                    if error == 0.0:  # nothing is worth catching
+                        break
+                    error /= scale
+                    # Far from the solution a policy may hold two stocks apart for ever, and with
+                    # little discounting their values would differ without bound.
+                    damping = 0.5 * f_msy(draw.r, draw.m) * min(error, 1.0)
+                g += _value_policy(curve, discount / (1.0 + damping), z_steady[j], work)
+                if cautious:
+                    _slopes_from_values(curve, work)
+                if error < 0.02 or turn > 7:
+                    count, rough = _refine(store, count, used, scale, work)
+                if count == len(curve) and error < (_SETTLED if turn < 9 else _ROUGH):
+                    break
+            if error < CONVERGED_BELOW and math.isfinite(g):
                 break
-            scale = min(scale, max(2.0 * g, 0.05 * scale))
-            error /= scale
-            # Far from the solution a policy may hold two stocks apart for ever, and with little
-            # discounting their values would differ without bound. Extra discounting damps that.
-            damped = discount / (1.0 + 0.5 * f_msy(draw.r, draw.m) * min(error, 1.0))
-            g += _value_policy(curve, damped, z_steady[j], work)
-            if error < 0.02 or turn > 6:
-                count, rough = _refine(store, count, (lowest, highest), scale, work)
-            if count == len(curve) and error < (_SETTLED if turn < 8 else _ROUGH):
-                break
-        found[j, 0], found[j, 1], found[j, 2] = count, g, max(error, rough)
+        found[j, 0], found[j, 1], found[j, 2] = count, g, max(error, rough) if math.isfinite(g) else math.inf

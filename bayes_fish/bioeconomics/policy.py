@@ -17,7 +17,6 @@ from bayes_fish.fishery.draws import Fishery, Year
 from bayes_fish.fishery.dynamics import REMNANT
 from bayes_fish.fishery.maths import Array, Number
 
-CONVERGED_BELOW = 2e-3  # of `Policy.error`
 _LEAST_RATE = 1e-8  # stands for 0, where a policy with two resting points has no value
 _WORTH_PULSING = 1e-6  # the share of the steady benefit that a cycle must add
 
@@ -54,7 +53,7 @@ class Policy:
     it is `PULSE`, or `EXTINCTION` if the policy takes the whole stock. `annuity` is the level
     yearly benefit that the policy is worth from the steady biomass, and at rate 0 its long-run
     average. `error` is the larger of the Bellman residual and the estimated interpolation error,
-    as a share of the best year's benefit.
+    as a share of a good year's benefit.
     """
 
     fishery: Fishery
@@ -74,7 +73,7 @@ class Policy:
     @property
     def unconverged(self) -> NDArray[np.bool_]:
         """Where an optimum exists, but the policy is only an approximation to it."""
-        return (self._nodes > 0) & ~(self.error < CONVERGED_BELOW)
+        return (self._nodes > 0) & ~(self.error < bellman.CONVERGED_BELOW)
 
     def _decisions(self, x: Number) -> Array:
         depletion = np.maximum(x / self.fishery.K, REMNANT)

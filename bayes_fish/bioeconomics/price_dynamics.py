@@ -156,7 +156,7 @@ def price_paths(fishery: Fishery, found: xr.Dataset, observed: ArrayLike, period
     ends = {"outcome": outcome, "cycle_length": np.nan_to_num(period).astype(int), "lyapunov": exponent}
     ends |= {"final_price": last, "final_alpha": alpha, "final_beta": beta}
     paths = dict(zip(("price_path", "alpha", "beta"), out.early.transpose(3, 0, 1, 4, 2), strict=True))
-    consistent = _consistent(np.moveaxis(out.late, -1, 0), alpha[1], beta[1], period[1] == 1)
+    consistent = beliefs_hold(np.moveaxis(out.late, -1, 0), alpha[1], beta[1], period[1] == 1)
     return xr.Dataset(
         {name: (("expectations", "discount_rate", "draw"), value) for name, value in ends.items()}
         | {
@@ -168,7 +168,7 @@ def price_paths(fishery: Fishery, found: xr.Dataset, observed: ArrayLike, period
     )
 
 
-def _consistent(prices: Array, alpha: Array, beta: Array, steady: Array, lags: int = 5) -> Array:
+def beliefs_hold(prices: Array, alpha: Array, beta: Array, steady: Array, lags: int = 5) -> Array:
     """Whether late prices have mean alpha and, unless steady, autocorrelation beta^j, at the 5% level."""
     n = len(prices)
     with np.errstate(all="ignore"):

@@ -81,7 +81,7 @@ def stock_at(draw: Draw, d: float, inverse_price: float, guess: float) -> tuple[
     for _ in range(80):
         value, slope = cheapness(draw, d, x)
         step = (inverse_price - value) / slope
-        if abs(step) <= 1e-8 * x:
+        if abs(step) <= 1e-6 * x:  # what is left after this step is its square
             return x + step, slope
         if value < inverse_price:
             low = x

@@ -159,14 +159,27 @@ def _search(problem: Problem, log_index: Array, start: Array, steps: int) -> _Op
     return _Optimum(descend(problem, log_index, point, run, table, steps), point, run, table)
 
 
+def _best_size(problem: Problem, log_index: Array, log_r: float, log_depletion: float) -> Array:
+    """A start, from a ladder of sizes above the smallest stock that can give the catch.
+
+    The optimum for a depleted stock lies just above that edge, in a valley that an even grid misses.
+    """
+
+    def at(log_rk: float) -> _Optimum:
+        return _search(problem, log_index, np.array([log_r, log_rk, log_depletion]), 0)
+
+    low, high = problem.low[1], problem.high[1]
+    for _ in range(26):
+        middle = 0.5 * (low + high)
+        low, high = (middle, high) if at(middle).table[3, -1] > 0 else (low, middle)
+    return min(map(at, high + np.geomspace(1e-6, 4, 16)), key=_total).point
+
+
 def _local_optima(problem: Problem, log_index: Array, df: int) -> list[_Optimum]:
     """The best optimum, then the next distinct one if the data can hardly tell the two apart."""
-    log_rk = np.log(problem.catch.mean() * np.geomspace(0.3, 30, 13) / growth.msy(1, 1, problem.shape))
     depletions = np.log([0.1, 0.3, 0.6, 1.2]) if problem.low[2] < problem.high[2] else problem.low[2:]
-    found = []
-    for log_r, log_depletion in product(problem.high[0] - np.linspace(0.1, 4.6, 7), depletions):
-        ladder = [_search(problem, log_index, np.array([log_r, z, log_depletion]), 0) for z in log_rk]
-        found.append(_search(problem, log_index, min(ladder, key=_total).point, 40))
+    starts = product(problem.high[0] - np.linspace(0.1, 4.6, 7), depletions)
+    found = [_search(problem, log_index, _best_size(problem, log_index, *start), 60) for start in starts]
     found.sort(key=_total)
     best = _search(problem, log_index, found[0].point, 2000)
     for other in found[1:]:

@@ -150,7 +150,7 @@ def test_collapse_under_process_error_is_seeded_and_no_draw_is_lost():
         lowest = np.minimum(lowest, x)
     risk = np.mean(lowest < 105)
     assert calm == 0 and noisy == pytest.approx(risk, abs=3 * (risk * (1 - risk) / 334) ** 0.5)
-    assert one.isel(draw=2).to_array().isnull().all()
+    assert one.isel(draw=2).to_dataarray().isnull().all()
 
 
 def test_open_access_spirals_to_its_equilibrium():

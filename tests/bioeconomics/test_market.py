@@ -13,7 +13,7 @@ from statsmodels.tsa.stattools import acf, pacf
 from bayes_fish.bioeconomics.market import bifurcation, market_stability
 from bayes_fish.bioeconomics.market_equilibria import equilibria, multiplicity
 from bayes_fish.bioeconomics.orbits import is_chaotic, orbit_classifier
-from bayes_fish.bioeconomics.price_dynamics import Outcome
+from bayes_fish.bioeconomics.price_dynamics import Outcome, beliefs_hold
 from bayes_fish.bioeconomics.steady import open_access, steady_state
 from bayes_fish.bioeconomics.supply import entry_price, supply, with_stylised_demand
 from bayes_fish.fishery.demand import Demand
@@ -210,3 +210,14 @@ def test_bifurcation_shows_the_cycles_and_the_exponent_of_chaos():
         total, p = total + np.log(np.abs(np.diff(pair, axis=1) / (1e-7 * p))), pair[:, :1]
     assert len(p) > 3
     assert chaotic.lyapunov.values == pytest.approx(total.ravel() / 1500, abs=0.1)
+
+
+def test_beliefs_hold_for_the_process_they_describe_and_not_for_a_cycle():
+    prices = np.full((250, 1, 400), 10.0)
+    for t, shock in enumerate(np.random.default_rng(7).normal(size=(249, 1, 400))):
+        prices[t + 1] = 10 + 0.2 * (prices[t] - 10) + shock
+    one, moving = np.ones((1, 400)), np.zeros((1, 400), bool)
+    assert beliefs_hold(prices[50:], 10 * one, 0.2 * one, moving).mean() > 0.9
+    assert not beliefs_hold(prices[50:], 11 * one, 0.2 * one, moving).any()
+    cycle = np.resize([9.0, 10, 11, 10], 200)[:, None, None] * one
+    assert not beliefs_hold(cycle, 10 * one, 0 * one, moving).any()

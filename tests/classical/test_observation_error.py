@@ -108,3 +108,14 @@ def test_flags_what_the_data_do_not_fix():
 )
 def test_degenerate_data_give_a_reason(catch, index):
     assert isinstance(fit_observation_error(catch, {"a": index}), NotEstimated)
+
+
+def test_finds_the_narrow_optimum_of_a_stock_held_low():
+    fishery, x, catch, index = Fishery.of(r=0.9, K=1000), 1000.0, [], []
+    for rate in np.linspace(0.4, 0.75, 40):
+        year = fishery.step(x, "rate", rate)
+        x = year.biomass
+        catch.append(year.catch.item())
+        index.append(year.fished.item())
+    fit = fit_observation_error(catch, {"a": index}, replicates=0)
+    assert values(fit, "r", "K") == pytest.approx([0.9, 1000], rel=1e-4)

@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from bayes_fish.bioeconomics.benefit import effort_for
+from bayes_fish.bioeconomics.feedback import feedback_rule
+from bayes_fish.bioeconomics.losses import losses, steady_losses
+from bayes_fish.bioeconomics.policy import annual_policy
+from bayes_fish.bioeconomics.steady import steady_state
+from bayes_fish.fishery.demand import FORMS, Demand
+
+
+@pytest.mark.quick
+def test_shrimp_losses_on_the_path(thesis_shrimp, shrimp_history):
+    fishery = thesis_shrimp()
+    lost = losses(fishery, annual_policy(fishery, 0.10), *shrimp_history, 0.04, 2003).squeeze()
+    assert_allclose(lost.notional_loss.sel(year=[1981, 1997]), [3537692, 31765352], rtol=1e-4)
+    assert_allclose(lost.harvest_loss + lost.effort_loss + lost.stock_loss, lost.notional_loss)
+    assert_allclose([lost.total_notional_loss, lost.total_compounded_loss], [176529486, 282893727], rtol=1e-4)
+    assert_allclose(lost.rent_forgone.sel(year=[1981, 1982, 1997]), [1519634, -4220935, -449457], rtol=1e-4)
+    totals = lost.total_rent_forgone, lost.rent_forgone.sum(), lost.final_stock_value
+    assert_allclose(totals, [3074674, 4790951, 9642054], rtol=1e-4)
+    assert not lost.catch_exceeds_stock
+
+
+def test_shrimp_losses_against_the_steady_states(thesis_shrimp, shrimp_history):
+    _, biomass, catch, effort = shrimp_history
+    last = 1997, biomass[-2], catch[-1], effort[-1]
+    static, dynamic = thesis_shrimp(demand=Demand("constant", 8226.30, 0, 0)), thesis_shrimp()
+    lost = steady_losses(static, steady_state(static, [0.10]), *last, 0.04, 2003).squeeze()
+    assert_allclose([lost.notional_loss, lost.compounded_loss], [31310393, 31310393 * 1.04**6], rtol=1e-5)
+    assert_allclose(lost.rent_forgone, 8226.30 * (3774.87 - 2444) - 1156.76 * (6339.91 - 7491), rtol=1e-5)
+    lost = steady_losses(dynamic, steady_state(dynamic, [0, 0.05, 0.10]), *last).squeeze()
+    assert_allclose(lost.notional_loss, [31814908, 31832252, 31765355], rtol=1e-5)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_fishery_that_followed_the_policy_forgoes_no_rent(form, random_fisheries):
+    fishery = random_fisheries(form, 20)
+    policy = annual_policy(fishery, 0.05)
+    run = policy.path(0.5 * fishery.K, 6, np.random.default_rng(0).lognormal(0, 0.15, (6, 20)))
+    effort = effort_for(fishery, run.catch, run.fished)
+    lost = losses(fishery, policy, range(6), run.biomass, run.catch, effort)
+    assert (abs(lost.total_rent_forgone) <= 1e-5 * policy.value(fishery.K)).all()
+
+
+@pytest.mark.parametrize("d", [0, 0.05])
+def test_with_no_shocks_any_other_history_forgoes_rent(d, random_fisheries):
+    fishery = random_fisheries("exponential", 30)
+    biomass = np.vstack([0.8 * fishery.K, np.full((8, 30), np.nan)])
+    catch = np.linspace(0.9, 0.1, 8)[:, None] * fishery.msy
+    lost = losses(fishery, annual_policy(fishery, d), range(8), biomass, catch, np.full(8, np.nan))
+    assert (lost.total_rent_forgone > 0).all()
+    assert lost.to_array().notnull().all()
+
+
+def test_a_catch_beyond_the_stock_is_flagged(thesis_shrimp):
+    fishery = thesis_shrimp(r=[0.1, 1.3])
+    lost = losses(fishery, annual_policy(fishery, 0.1), [2000], [3000, 2500], [4000], [9000])
+    assert list(lost.catch_exceeds_stock) == [True, False]
+    assert (abs(lost.total_rent_forgone) < 1e8).all()
+    with pytest.raises(ValueError, match="Expected 2 rows"):
+        losses(fishery, annual_policy(fishery, 0.1), [2000], [3000], [4000], [9000])
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(("mass", "money"), [(1e-6, 1e6), (1e6, 1e-9)])
+def test_units_do_not_matter(form, mass, money, random_fisheries):
+    def results(mass, money):
+        fishery = random_fisheries(form, 16, mass=mass, money=money)
+        K, policy = fishery.K, annual_policy(fishery, 0.08)
+        history = np.outer([0.7, 0.5, 0.4], K), np.outer([0.8, 0.9], fishery.msy), [np.nan, np.nan]
+        lost = losses(fishery, policy, range(2), *history)
+        steady = steady_state(fishery, [0.08]).squeeze()
+        rule = feedback_rule(fishery, [0.08], 0.3 * K[None], 0.1 * K).squeeze()
+        masses = steady.optimal_biomass, lost.path_harvest[1], rule.minimum_biomass, rule.harvest_rate
+        amounts = steady.benefit, lost.total_notional_loss, lost.total_rent_forgone
+        sales = fishery.demand.price(0.1 * fishery.msy) * K
+        return np.vstack([masses / K, amounts / sales, policy.kind, rule.recovery_time])
+
+    assert_allclose(results(mass, money), results(1, 1), rtol=1e-6, atol=1e-7)
