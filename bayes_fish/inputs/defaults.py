@@ -1,0 +1,98 @@
+"""The prior in force for each parameter: the study's own, or a default scaled to its data."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bayes_fish.fishery.cost import budget_cost
+from bayes_fish.fishery.growth import SHAPES
+from bayes_fish.fishery.maths import log_sd_from_cv
+from bayes_fish.fishery.swept_area import GEAR_POWERS
+from bayes_fish.inputs.bundled import prior_set
+from bayes_fish.inputs.errors import InputError
+from bayes_fish.inputs.indices import Index
+from bayes_fish.inputs.prior_forms import parse_prior
+from bayes_fish.inputs.priors import Prior
+from bayes_fish.inputs.study import Study
+
+_RECENT_YEARS = 5  # the economics are at the last year's prices, so those set the scale
+
+
+def _typical(values: np.ndarray) -> float:
+    values = values[values > 0]
+    return float(np.exp(np.mean(np.log(values)))) if values.size else np.nan
+
+
+def _feature(study: Study, name: str) -> float:
+    data = study.observed
+    catch, price = _typical(data.catch), _typical(data.price[data.priced][-_RECENT_YEARS:])
+    if name == "largest_catch_over_r":
+        r = prior(study, "r")
+        schaefer_r = r.median if r.schaefer else 2 * r.median / prior(study, "shape").median
+        return float(data.catch.max()) / schaefer_r if data.catch.size else np.nan
+    if np.isnan(price) and study.settings.priors.price:
+        price = study.settings.priors.price.median
+    return {
+        "price": price,
+        "catch": catch,
+        "one_over_catch": 1 / catch,
+        "price_over_catch": price / catch,
+        "revenue_over_effort": price * _typical(data.catch_per_effort),
+    }[name]
+
+
+def _default(section: str, name: str, scale: float = 1.0) -> Prior:
+    entry = {key: value for key, value in prior_set("defaults")[section][name].items() if key != "times"}
+    return replace(parse_prior(entry, signed=name == "price_trend").scaled(scale), default=True)
+
+
+def _budget(study: Study) -> Prior | None:
+    if (vessel := study.settings.vessel) is None:
+        return None
+    cost = budget_cost(vessel.variable_costs, vessel.effort, vessel.exchange_rate)
+    reason = "Variable costs over annual effort."
+    if vessel.horizon == "long_run":
+        cost += budget_cost(vessel.fixed_costs, vessel.effort, vessel.exchange_rate)
+        reason = "Variable and fixed costs over annual effort."
+    family = "lognormal" if vessel.cv and cost else "fixed"
+    source = vessel.source or "The vessel budget"
+    return Prior(family, cost, float(log_sd_from_cv(vessel.cv)), source=source, reason=reason)  # type: ignore[arg-type]
+
+
+def optional_prior(study: Study, name: str) -> Prior | None:
+    """None where the study gives no prior and has no data to scale a default by."""
+    if given := getattr(study.settings.priors, name):
+        return given
+    if name == "effort_cost" and (budget := _budget(study)):
+        return budget
+    conventions = {"schooling": 1.0, "crew_share": 0.0, "shape": SHAPES.get(study.growth)}
+    if (value := conventions.get(name)) is not None:
+        return Prior("fixed", value, default=True)
+    feature = prior_set("defaults")["priors"][name].get("times")
+    scale = _feature(study, feature) if feature else 1.0
+    return _default("priors", name, scale) if np.isfinite(scale) else None
+
+
+def prior(study: Study, name: str) -> Prior:
+    if found := optional_prior(study, name):
+        return found
+    raise InputError(f"{study.origin}, [priors]: {name} is needed, and no data suggest a default. Add it.")
+
+
+def error_prior(study: Study, error: str) -> tuple[str, Prior]:
+    """The name and prior of the "process" or "observation" error: an sd or a variance, as given."""
+    name = f"{error}_sd" if getattr(study.settings.priors, f"{error}_sd") else f"{error}_variance"
+    return name, prior(study, name)
+
+
+def flat_q(study: Study, index: Index) -> Prior:
+    biomass = prior(study, "K").median / 2
+    return _default("priors", "q", _typical(index.values) / biomass ** prior(study, "schooling").median)
+
+
+def gear_priors(study: Study) -> dict[str, Prior]:
+    """Every input of the swept area, in standard units; none if the study has no gear."""
+    if study.settings.swept_area is None:
+        return {}
+    given = study.settings.swept_area.standard()
+    return {name: given.get(name) or _default("swept_area", name) for name in GEAR_POWERS}

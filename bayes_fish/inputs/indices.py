@@ -1,0 +1,144 @@
+"""The abundance indices that a fit uses, each piece of evidence once."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bayes_fish.fishery.maths import Array
+from bayes_fish.inputs.errors import suggestion
+from bayes_fish.inputs.series import Point, Series, Stock
+from bayes_fish.inputs.settings import IndexOptions, Settings, Timing
+
+FROM_EFFORT = "cpue"  # the name of catch over effort
+_LARGEST_LOG_SD = 3.0
+_SAME_SERIES = 0.03  # an index this close to catch over effort, in log sd of their ratio, is that series
+
+
+@dataclass(frozen=True)
+class Notes:
+    """Gathers faults and warnings, so that all are reported together."""
+
+    origin: str
+    faults: list[str]
+    warnings: list[str]
+
+    def fault(self, text: str) -> None:
+        self.faults.append(f"{self.origin}: {text}")
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(text)
+
+
+@dataclass(frozen=True)
+class Index:
+    """One element for each point. `time` is the share of the year gone by, or NaN for the year's mean."""
+
+    name: str
+    years: Array
+    values: Array
+    log_sd: Array
+    time: Array
+    absolute: bool
+    options: IndexOptions
+
+    def on(self, years: Array) -> Array:
+        """The geometric mean of each year's points, or NaN."""
+        logs = [np.log(self.values[self.years == year]) for year in years]
+        return np.exp([values.mean() if values.size else np.nan for values in logs])
+
+
+def time_of_year(timing: Timing | None, settings: Settings) -> float:
+    """Unless told, an observation follows the biomass that is fished."""
+    if timing is None:
+        return np.nan if settings.model.dynamics == "continuous" else 0.0
+    if timing == "mean":
+        return np.nan if settings.model.dynamics == "continuous" else 0.5
+    return timing
+
+
+def _with_effort(given: list[Series], years: Array, catch: Array, effort: Array, notes: Notes) -> Series | None:
+    """Catch over effort. A column that repeats it leaves `given`, and lends its name and errors."""
+    points = {int(y): float(h / e) for y, h, e in zip(years, catch, effort, strict=True) if h > 0 and e > 0}
+    for year in years[(catch == 0) & (effort > 0)]:
+        notes.warn(f"{year} has effort but no catch, so it gives no catch per effort.")
+    if not points:
+        return None
+    for series in given:
+        ratios = [np.log(p.value / points[p.year]) for p in series.points if p.year in points and p.value > 0]
+        if series.kind == "index" and len(ratios) >= min(3, len(points)) and np.std(ratios) < _SAME_SERIES:
+            given.remove(series)
+            notes.warn(f"'{series.name}' is catch over effort, so the two count as one index.")
+            scale = float(np.exp(np.mean(ratios)))
+            own = {p.year: replace(p, value=points.get(p.year, p.value / scale)) for p in series.points}
+            both = {year: Point(year, value) for year, value in points.items()} | own
+            return Series(series.name, "index", tuple(both[year] for year in sorted(both)))
+    taken = any(series.name.casefold() == FROM_EFFORT for series in given)
+    if given:
+        notes.warn(
+            "Catch over effort is fitted as an index beside the others. If one of them is made from the "
+            "same logbooks, list the independent ones in [model] indices."
+        )
+    name = "catch per effort" if taken else FROM_EFFORT
+    return Series(name, "index", tuple(Point(year, value) for year, value in points.items()))
+
+
+def _index(series: Series, settings: Settings, years: Array, notes: Notes) -> Index | None:
+    options = settings.index.get(series.name, IndexOptions())
+    points = [point for point in series.points if years[0] <= point.year <= years[-1] + 1]
+    if outside := [str(point.year) for point in series.points if point not in points]:
+        notes.warn(f"'{series.name}' is not used in {', '.join(outside)}: there is no catch to go with it.")
+    for point in points:
+        where = f"{point.place or notes.origin}: '{series.name}' in {point.year}"
+        if point.value <= 0:
+            notes.faults.append(f"{where} is {point.value:g}, and must be above zero. Correct it, or leave it blank.")
+        if not 0 <= (point.log_sd or 0) <= _LARGEST_LOG_SD:
+            notes.faults.append(
+                f"{where} has a log sd of {point.log_sd:g}. That is the sd of the natural log, such as 0.2. "
+                "If it is a standard error, divide it by the index and head the column as a CV."
+            )
+    if not points:
+        return None
+    known = [point.log_sd for point in points if point.log_sd is not None]
+    missing_sd = max(known, default=0.0) if options.missing_sd is None else options.missing_sd
+    if known and options.missing_sd is None and len(known) < len(points):
+        blank = ", ".join(str(point.year) for point in points if point.log_sd is None)
+        notes.warn(
+            f"'{series.name}' has no sd in {blank}, and takes its largest, {missing_sd:.3g}, there. "
+            f"To choose, set missing_sd under [index.\"{series.name}\"]."
+        )
+    usual = time_of_year(options.timing, settings)
+    return Index(
+        series.name,
+        np.array([point.year for point in points]),
+        np.array([point.value for point in points]),
+        np.array([missing_sd if point.log_sd is None else point.log_sd for point in points]),
+        np.array([usual if point.time is None or options.timing is not None else point.time for point in points]),
+        series.kind == "biomass" if options.absolute is None else options.absolute,
+        options,
+    )
+
+
+def abundance_indices(
+    stock: Stock, settings: Settings, years: Array, catch: Array, effort: Array, notes: Notes
+) -> tuple[tuple[Index, ...], str | None]:
+    """The indices in use, and the name of the one whose q is the fleet's."""
+    given = list(stock.of_kind("index", "biomass"))
+    from_effort = _with_effort(given, years, catch, effort, notes)
+    offered = {series.name: series for series in ([from_effort] if from_effort else []) + given}
+    named = {
+        "[index]": list(settings.index),
+        "[model] indices": settings.model.indices or (),
+        "[economics] index": [settings.economics.index] if settings.economics.index else [],
+    }
+    for place, names in named.items():
+        for name in names:
+            if name not in offered:
+                notes.fault(f"{place} names '{name}', which is not an index of the data. {suggestion(name, offered)}")
+    chosen = offered if settings.model.indices is None else settings.model.indices
+    made = [_index(series, settings, years, notes) for name, series in offered.items() if name in chosen]
+    indices = tuple(filter(None, made))
+    relative = [index.name for index in indices if not index.absolute]
+    fleet = settings.economics.index or (from_effort.name if from_effort else None)
+    if fleet is None and len(relative) == 1 and sum(s.kind == "index" for s in offered.values()) == 1:
+        fleet = relative[0]
+    return indices, fleet if fleet in relative else None

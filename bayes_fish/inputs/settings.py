@@ -1,0 +1,269 @@
+"""Every section and key of a study file. docs/study-file.md says what each means."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from bayes_fish.fishery.demand import DemandForm
+from bayes_fish.inputs.files import DataSource
+from bayes_fish.inputs.gear import SweptArea
+from bayes_fish.inputs.limits import MOST_DRAWS
+from bayes_fish.inputs.prior_forms import Fraction, NotNegative, Positive, Signed
+from bayes_fish.inputs.series import Section, Units
+
+
+class _FrozenDict(dict[str, Any]):
+    def _refuse(self, *_: Any, **__: Any) -> Any:
+        raise TypeError("A study cannot be changed. Use Study.replace to make another.")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _FrozenDict, (dict(self),)
+
+
+_EMPTY = _FrozenDict()
+Frozen = AfterValidator(lambda table: _FrozenDict(table))
+Lower = BeforeValidator(lambda word: word.strip().casefold() if isinstance(word, str) else word)
+Listed = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+Amount = Annotated[float, Field(ge=0, lt=1e100)]
+Size = Annotated[float, Field(gt=0, lt=1e100)]
+Share = Annotated[float, Field(gt=0, lt=1)]
+Rate = Annotated[float, Field(ge=0, le=1)]
+Spread = Annotated[float, Field(ge=0, le=3)]
+Year = Annotated[int, Field(ge=0, le=3000)]
+Timing = Rate | Literal["mean"]
+Tails = Annotated[Literal["normal", "student_t"], Lower]
+Anchor = Literal["both", "swept_area", "surveys", "neither"]
+
+
+class Model(Section):
+    growth: Annotated[Literal["schaefer", "fox", "pella"], Lower] = "schaefer"
+    dynamics: Annotated[Literal["annual", "continuous"], Lower] = "annual"
+    dynamics_reason: str = ""
+    demand: Annotated[DemandForm, Lower] | None = None
+    price_trend: bool = False
+    catch_log_sd: Rate = 0.0
+    process_error: bool = True
+    observation_error: Tails = "normal"
+    survey_error: Tails = "normal"
+    degrees_of_freedom: float = Field(4.0, gt=2, le=1000)
+    indices: Annotated[tuple[str, ...], Listed] | None = None
+    anchor: Annotated[Anchor, Lower] = "both"
+
+
+class Priors(Section):
+    r: Positive | None = None
+    K: Positive | None = None
+    shape: Positive | None = None
+    initial_depletion: Positive | None = None
+    q: Positive | None = None
+    schooling: Positive | None = None
+    process_sd: NotNegative | None = None
+    process_variance: NotNegative | None = None
+    observation_sd: NotNegative | None = None
+    observation_variance: NotNegative | None = None
+    survey_sd: NotNegative | None = None
+    price: Positive | None = None
+    demand_intercept: Positive | None = None
+    demand_slope: NotNegative | None = None
+    price_floor: NotNegative | None = None
+    price_ceiling: Positive | None = None
+    demand_half_catch: Positive | None = None
+    demand_decay: NotNegative | None = None
+    demand_elasticity: Positive | None = None
+    price_trend: Signed | None = None
+    price_sd: Positive | None = None
+    effort_cost: NotNegative | None = None
+    crew_share: NotNegative | None = None
+
+
+class IndexOptions(Section):
+    timing: Timing | None = None
+    absolute: bool | None = None
+    q_break: Annotated[tuple[Year, ...], Listed] = ()
+    creep: Signed | None = None
+    q: Positive | None = None
+    observation_sd: NotNegative | None = None
+    missing_sd: Spread | None = None
+
+
+class Stratum(Section):
+    area_km2: Size
+    densities: tuple[Amount, ...] = Field(min_length=2)
+
+
+class Survey(Section):
+    name: str = ""
+    year: Year | None = None
+    value: Size | None = None
+    cv: Spread | None = None
+    low: Size | None = None
+    high: Size | None = None
+    tows: str | None = None
+    strata: Annotated[dict[str, Stratum], Frozen] | None = None
+    retention: Fraction | None = None
+    unfished: bool = False
+    bias: Positive | None = None
+    timing: Timing | None = None
+    source: str = ""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        keys = ("value", "cv", "low", "high", "tows", "strata")
+        given = {key for key in keys if getattr(self, key) is not None}
+        if given not in ({"value"}, {"value", "cv"}, {"low", "high"}, {"tows"}, {"strata"}):
+            raise ValueError("give one of: value (with an optional cv), low and high, or tows.")
+        if self.low and self.high and self.low >= self.high:
+            raise ValueError("low must be below high. For a point estimate, give value.")
+        if self.year is None and not self.unfished:
+            raise ValueError("give its year, or unfished = true for a survey made before fishing began.")
+        if self.retention and self.bias:
+            raise ValueError("retention is the bias of a trawl survey. Give one of the two.")
+        return self
+
+
+class Depletion(Section):
+    year: Year
+    prior: Positive
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather(cls, entry: Any) -> Any:
+        if isinstance(entry, dict) and "prior" not in entry:
+            rest = {key: value for key, value in entry.items() if key != "year"}
+            return {"prior": rest} | ({"year": entry["year"]} if "year" in entry else {})
+        return entry
+
+    @model_validator(mode="after")
+    def _lognormal(self) -> Self:
+        if self.prior.family != "lognormal" or self.prior.median > 2:
+            raise ValueError("give biomass as a share of K, by low and high, or by median and cv or log_sd.")
+        return self
+
+
+class Economics(Section):
+    discount_rates: Annotated[tuple[Rate, ...], Listed] = Field((0.05, 0.10, 0.0), min_length=1, max_length=12)
+    compound_rate: Rate | None = None
+    compound_to: Year | None = None
+    objective: Annotated[Literal["profit", "welfare"], Lower] = "profit"
+    index: str | None = None
+    reference_catch: Size | None = None
+    initial_biomass: Positive | None = None
+    start_year: Year | None = None
+
+
+class Vessel(Section):
+    fishing_days: Size | None = None
+    annual_effort: Size | None = None
+    exchange_rate: Size = 1.0
+    variable_costs: Annotated[dict[str, Amount], Frozen] = Field(min_length=1)
+    fixed_costs: Annotated[dict[str, Amount], Frozen] = _EMPTY
+    horizon: Annotated[Literal["short_run", "long_run"], Lower] = "short_run"
+    cv: Spread = 0.0
+    source: str = ""
+
+    @model_validator(mode="after")
+    def _one_effort(self) -> Self:
+        if (self.fishing_days is None) == (self.annual_effort is None):
+            raise ValueError("give fishing_days or, if effort is not in days, annual_effort; not both.")
+        return self
+
+    @property
+    def effort(self) -> float:
+        """The effort that the budget pays for."""
+        return self.fishing_days or self.annual_effort or 1.0
+
+
+class Fleet(Section):
+    effort: Amount | None = None
+    boats: Annotated[dict[str, Amount], Frozen] = _EMPTY
+    weights: Annotated[dict[str, Amount], Frozen] = _EMPTY
+    crew: Amount | None = None
+    compensation: Amount = 0.0
+    compensation_years: int = Field(5, ge=0, le=100)
+    yearly_change: Share = 0.1
+    fixed_cost_adjustment: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    entry_rate: Size | None = None
+    collapse_share: Share = 0.1
+
+    @model_validator(mode="after")
+    def _weighted(self) -> Self:
+        if set(self.boats) != set(self.weights):
+            raise ValueError("boats and weights must name the same classes of boat.")
+        return self
+
+
+class Scenario(Section):
+    name: str = Field(min_length=1)
+    effort: Annotated[tuple[Amount, ...], Listed] = Field(min_length=1, max_length=200)
+
+
+class Market(Section):
+    quantity_slope: Size | None = None
+    quantity_intercept: Size | None = None
+
+
+class Projection(Section):
+    years: int = Field(10, ge=1, le=100)
+    interim_catch: Annotated[tuple[Amount, ...], Listed] = Field((), max_length=10)
+    catch: Annotated[tuple[Amount, ...], Listed] = Field((), max_length=30)
+    effort: Annotated[tuple[Amount, ...], Listed] = Field((), max_length=10)
+    f_over_fmsy: Annotated[tuple[Amount, ...], Listed] = Field((1.0,), max_length=10)
+    thresholds: Annotated[tuple[Size, ...], Listed] = Field((0.3, 0.5, 1.0), min_length=1, max_length=10)
+    limit: Size = 0.3
+    risk: Share = 0.05
+
+
+class Decision(Section):
+    estimate_cv: Spread = 0.2
+    years: int = Field(30, ge=5, le=100)
+
+
+class Sampler(Section):
+    draws: int = Field(1000, ge=10)
+    chains: int = Field(4, ge=2, le=64)
+    tune: int = Field(400, ge=20, le=100_000)
+    target_accept: Annotated[float, Field(ge=0.5, lt=1)] = 0.9
+    retries: int = Field(3, ge=0, le=3)
+    seed: int = Field(1, ge=0, lt=2**63)
+
+    @model_validator(mode="after")
+    def _within_limit(self) -> Self:
+        if self.draws * self.chains > MOST_DRAWS:
+            raise ValueError(f"draws times chains is over the limit of {MOST_DRAWS:,}. Ask for fewer.")
+        return self
+
+
+class Variant(Section):
+    name: str = Field(min_length=1)
+    weight: Amount = 1.0
+    model: Annotated[dict[str, Any], Frozen] = _EMPTY
+    priors: Annotated[dict[str, Any], Frozen] = _EMPTY
+    index: Annotated[dict[str, Any], Frozen] = _EMPTY
+    swept_area: Annotated[dict[str, Any], Frozen] = _EMPTY
+
+
+class Settings(Section):
+    """A whole study file."""
+
+    name: str = ""
+    description: str = ""
+    weight: Amount = 1.0
+    data: DataSource | None = None
+    units: Units = Units()
+    model: Model = Model()
+    priors: Priors = Priors()
+    index: Annotated[dict[str, IndexOptions], Frozen] = _EMPTY
+    depletion: tuple[Depletion, ...] = Field((), max_length=100)
+    swept_area: SweptArea | None = None
+    survey: tuple[Survey, ...] = Field((), max_length=200)
+    economics: Economics = Economics()
+    vessel: Vessel | None = None
+    fleet: Fleet = Fleet()
+    scenario: tuple[Scenario, ...] = Field((), max_length=20)
+    market: Market | None = None
+    projection: Projection = Projection()
+    decision: Decision = Decision()
+    sampler: Sampler = Sampler()
+    variant: tuple[Variant, ...] = Field((), max_length=30)

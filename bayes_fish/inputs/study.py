@@ -1,0 +1,150 @@
+"""One validated, immutable study: its settings, priors and data."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
+
+from bayes_fish.fishery.demand import FORMS, PARAMETERS, DemandForm
+from bayes_fish.inputs.errors import InputError
+from bayes_fish.inputs.files import DataSource, read_stock, stock_from_frame
+from bayes_fish.inputs.loading import Located, locate, with_prior_set, with_tows
+from bayes_fish.inputs.observed import Observed, observe
+from bayes_fish.inputs.series import Stock
+from bayes_fish.inputs.settings import Settings
+from bayes_fish.inputs.validation import merged, validated
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+StudyLike: TypeAlias = "Study | str | os.PathLike[str] | pd.DataFrame"
+
+_ECONOMIC_KEYS = {"demand", "price", "effort_cost", "crew_share"}
+
+
+@dataclass(frozen=True, repr=False)
+class Study:
+    """A stock's data with the model, priors and settings to assess it by.
+
+    Make one with `Study.load`, and a changed copy with `replace`.
+    """
+
+    settings: Settings
+    stock: Stock | None
+    origin: str = field(default="the study", compare=False)
+
+    @classmethod
+    def load(cls, source: StudyLike, **sections: Any) -> "Study":
+        """From a bundled name, a study file, a data file, a result folder or a DataFrame.
+
+        Keywords are sections of a study file, and override the source's entries:
+
+            Study.load(frame, priors={"r": {"resilience": "medium"}}, model={"growth": "fox"})
+
+        Raises `InputError`, with every fault found.
+        """
+        if isinstance(source, Study):
+            return source.replace(**sections) if sections else source
+        if isinstance(source, str | os.PathLike):
+            place, frame = locate(source), None
+        elif hasattr(source, "columns"):
+            place, frame = Located({}, Path(), "the study"), source
+        else:
+            raise InputError(f"A study is a name, a path or a DataFrame, not {type(source).__name__}.")
+        tables = with_prior_set(_changed(place.tables, sections), place.folder, place.origin)
+        settings = validated(tables, place.origin)
+        if frame is not None:
+            stock = stock_from_frame(frame, settings.data or DataSource(), settings.units)
+        else:
+            stock = read_stock(settings.data, settings.units, place.folder) if settings.data else None
+        return cls.of(tables, stock, place.folder, place.origin)
+
+    @classmethod
+    def of(cls, tables: Mapping[str, Any], stock: Stock | None, folder: Path, origin: str) -> Self:
+        """From sound tables and data already read. What the data's file says of the model comes second."""
+        if stock:
+            tables = merged(stock.settings, tables) | {"units": stock.units.model_dump(exclude_none=True)}
+            stock = replace(stock, settings={})
+        tables = with_tows(tables, folder, tables.get("units", {}).get("mass"))
+        name = tables.get("name") or (stock.name if stock else Path(origin).stem)
+        return cls(validated({**tables, "name": name}, origin), stock, origin)
+
+    def replace(self, **sections: Any) -> "Study":
+        """A copy with the given entries changed, as in `load`. None removes an entry or a section."""
+        if self.stock and sections.keys() & {"data", "units"}:
+            raise InputError("The data are already read. Give `data` and `units` to Study.load instead.")
+        tables = with_prior_set(_changed(self.tables(), sections), Path(), self.origin)
+        validated(tables, self.origin)
+        return Study.of(tables, self.stock, Path(), self.origin)
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    def tables(self) -> dict[str, Any]:
+        """The settings as a study file lays them out."""
+        return self.settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+    @cached_property
+    def observed(self) -> Observed:
+        """The data as the models take them. Raises `InputError` for data that cannot be fitted."""
+        return observe(self.stock, self.settings, self.origin)
+
+    @property
+    def growth(self) -> str:
+        return "pella" if self.settings.priors.shape else self.settings.model.growth
+
+    @property
+    def continuous(self) -> bool:
+        return self.settings.model.dynamics == "continuous"
+
+    @property
+    def demand(self) -> DemandForm | None:
+        """The form that the study names, or that its priors imply; exponential for bare prices."""
+        if self.settings.model.demand:
+            return self.settings.model.demand
+        given = {name for form in FORMS for name in PARAMETERS[form] if getattr(self.settings.priors, name)}
+        if not given and not (self.stock and self.stock.of_kind("price")):
+            return None
+        return next(form for form in ("exponential", *FORMS) if given <= set(PARAMETERS[form]))
+
+    def variants(self) -> dict[str, "Study"]:
+        studies = {}
+        for variant in self.settings.variant:
+            origin = f"{self.origin}, variant '{variant.name}'"
+            changes = variant.model_dump(exclude={"name", "weight"}, exclude_unset=True)
+            keys = [*variant.model, *variant.priors]
+            if shared := [key for key in keys if key in _ECONOMIC_KEYS or key.startswith(("demand_", "price_"))]:
+                raise InputError(f"{origin}: variants share one demand and cost. Remove '{shared[0]}'.")
+            studies[variant.name] = replace(self, origin=origin).replace(**changes, variant=None)
+        return studies
+
+    def up_to(self, year: int) -> "Study":
+        """As the study would have stood in `year`: every series, survey and depletion prior is cut."""
+        assert self.stock
+        series = [replace(s, points=tuple(p for p in s.points if p.year <= year)) for s in self.stock.series]
+        kept = {
+            "survey": tuple(s for s in self.settings.survey if s.unfished or (s.year or 0) <= year),
+            "depletion": tuple(prior for prior in self.settings.depletion if prior.year <= year),
+        }
+        return Study(self.settings.model_copy(update=kept), replace(self.stock, series=tuple(series)), self.origin)
+
+    def __repr__(self) -> str:
+        series = ", ".join(series.name for series in self.stock.series) if self.stock else "no data"
+        return f"<Study {self.name!r}: {self.growth} growth, {self.settings.model.dynamics} dynamics; {series}>"
+
+
+def _changed(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A change of growth form drops an inherited shape, and a new shape an inherited form."""
+
+    def entry(source: Mapping[str, Any], section: str, key: str) -> Any:
+        return source[section].get(key) if isinstance(source.get(section), Mapping) else None
+
+    growth, shape = entry(changes, "model", "growth"), entry(changes, "priors", "shape")
+    if growth not in (None, "pella") and entry(tables, "priors", "shape"):
+        tables = merged(tables, {"priors": {"shape": None}})
+    elif shape and not growth:
+        tables = merged(tables, {"model": {"growth": "pella"}})
+    return merged(tables, changes)
