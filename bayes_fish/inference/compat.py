@@ -1,0 +1,116 @@
+"""Every difference between the libraries that come with PyMC 5 and with PyMC 6.
+
+PyMC 5 brings ArviZ 0.23 and nutpie 0.16.8; PyMC 6 brings ArviZ 1 and a later nutpie.
+"""
+
+import dataclasses
+import inspect
+import warnings
+from collections.abc import Callable
+from functools import cache
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from bayes_fish.fishery.maths import Array
+from bayes_fish.inference.native import Target
+
+_STATISTICS = ("diverging", "energy", "logp", "step_size", "n_steps", "depth", "mean_tree_accept")
+
+
+@cache
+def _arviz() -> ModuleType:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)  # ArviZ 0.23 announces its successor daily
+        import arviz
+    return arviz
+
+
+@cache
+def _array_stats() -> Any:
+    """ArviZ 1's functions on plain arrays, or None under ArviZ 0."""
+    if _arviz().__version__.startswith("0."):
+        return None
+    from arviz_stats.base import array_stats
+
+    return array_stats
+
+
+def run_nuts(target: Target, start: Callable[[int], Array], **settings: Any) -> tuple[Array, dict[str, Array]]:
+    """Draws as (chain, draw, coordinate), and the sampler's statistics as (chain, draw)."""
+    _arviz()
+    import nutpie
+    from nutpie.compile_pymc import CompiledPyMCModel
+
+    density, record = target.functions()
+    fields = {field.name: None for field in dataclasses.fields(CompiledPyMCModel)} | {
+        "dims": {},
+        "compiled_logp_func": density,
+        "compiled_expand_func": record,
+        "initial_point_func": start,
+        "user_data": target.head,
+        "n_expanded": target.size,
+        "shape_info": (["z"], None, [(target.size,)]),
+        "_n_dim": target.size,
+    }
+    if settings.pop("low_rank"):
+        modern = "adaptation" in inspect.signature(nutpie.sample).parameters
+        settings |= {"adaptation": "low_rank"} if modern else {"low_rank_modified_mass_matrix": True}
+    # A blocking call would swallow Ctrl-C and return a part of the trace.
+    sampler = nutpie.sample(CompiledPyMCModel(**fields), blocking=False, return_raw_trace=True, progress_bar=False, **settings)
+    try:
+        batches, statistics = sampler.wait().get_arrow_trace()
+    except KeyboardInterrupt:
+        sampler.cancel()
+        raise
+
+    import pyarrow
+
+    kept = settings["draws"]
+    z = [pyarrow.array(batch.column("z")).flatten().to_numpy().reshape(-1, target.size)[-kept:] for batch in batches]
+    return np.stack(z), {
+        name: np.stack([pyarrow.array(batch.column(name)).to_numpy(False)[-kept:] for batch in statistics])
+        for name in _STATISTICS
+    }
+
+
+def rhat(chains: Array) -> float:
+    return float((_array_stats() or _arviz()).rhat(chains))
+
+
+def ess(chains: Array, method: str) -> float:
+    tails = {"prob": (0.05, 0.95)} if method == "tail" else {}
+    return float((_array_stats() or _arviz()).ess(chains, method=method, **tails))
+
+
+def bfmi(energy: Array) -> Array:
+    if stats := _array_stats():
+        return np.array([float(np.squeeze(stats.bfmi(chain[None]))) for chain in energy])
+    return _arviz().bfmi(energy)
+
+
+def smoothed_log_weights(log_weights: Array) -> tuple[Array, Array]:
+    """Pareto-smoothed and normalised along the last axis, with the Pareto k of each row."""
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        if stats := _array_stats():
+            return stats.psislw(-log_weights)  # ArviZ 1 takes the log likelihood of the point left out
+        return _arviz().psislw(log_weights.copy())
+
+
+def power_sensitivity(draws: Array, lower: Array, upper: Array, delta: float) -> float:
+    """Kallioinen et al.'s (2024) measure, from the weights of the powers 1/(1 + delta) and 1 + delta."""
+    with np.errstate(all="ignore"):
+        if stats := _array_stats():
+            return float(stats.power_scale_sense(draws[None], lower[None], upper[None], 1 / (1 + delta), 1 + delta))
+        sense = _arviz().stats.stats._powerscale_sens
+        return float(sense(draws, lower_weights=lower, upper_weights=upper, delta=delta))
+
+
+def for_arviz(tree: xr.DataTree) -> Any:
+    """The object that the installed ArviZ takes: InferenceData, or the tree itself."""
+    if _array_stats():
+        return tree
+    return _arviz().InferenceData(**{name: group.to_dataset() for name, group in tree.children.items()})
