@@ -7,10 +7,10 @@ import unicodedata
 _FORMULA = "=+-@＝＋－＠"
 _GUARDED = (*_FORMULA, "'", "#")
 # Control characters, what XML cannot hold, space at either end, a formula that a spreadsheet splitting
-# at semicolons would find, and anything that would be taken for one of these escapes.
+# at semicolons or dropping quotes would find, and anything that would be taken for one of these escapes.
 _ESCAPED = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u200b\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]|\A\s|\s\Z"
-    rf"|;(?=[ \"]*[{re.escape(_FORMULA)}])|_(?=x[0-9A-F]{{4}})"
+    rf"|(?:;|\A\")(?=[ \"]*[{re.escape(_FORMULA)}])|_(?=x[0-9A-F]{{4}})"
 )
 _ESCAPE = re.compile(r"_x([0-9A-F]{4})_")
 _DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d")

@@ -6,7 +6,7 @@ from itertools import islice
 
 from bayes_fish.inputs.files.grid import HEADER_WITHIN, Cell, Key, Row, check_size, gather
 from bayes_fish.inputs.files.numbers import is_missing, is_number
-from bayes_fish.inputs.files.years import is_year
+from bayes_fish.inputs.files.years import is_calendar_year, is_year
 from bayes_fish.inputs.limits import MOST_COLUMNS
 
 _NARROW = re.compile(r'"[^"]{0,200}"|[^ ]+(?: [(\[][^()\[\]]{0,60}[)\]])?')  # one space parts cells
@@ -22,6 +22,9 @@ def split_aligned(name: str, lines: Sequence[str], key: Key) -> list[Row]:
     lines = [line.rstrip().expandtabs() for line in lines]
     top = _header_line(lines, key)
     data = list(islice(filter(_is_data, lines[top + 1 :]), _SAMPLE))
+    if data and _has_row_names(lines[top], data, key):  # give them a blank header, which keeps the columns
+        lines = [('""  ' if at == top else "    ") + line for at, line in enumerate(lines)]
+        data = ["    " + line for line in data]
     in_header, in_data = _patterns(lines[top] if lines else "", data)
     header = _tokens(in_header, lines[top]) if lines else []
     spans = _column_spans(header, [_tokens(in_data, line) for line in data])
@@ -68,6 +71,16 @@ def _header_line(lines: Sequence[str], key: Key) -> int:
             if any(key.is_header(token[0].strip('"')) for token in tokens):
                 keyed = at
     return keyed if keyed is not None else worded or 0
+
+
+def _has_row_names(header: str, data: list[str], key: Key) -> bool:
+    """Whether the first column stands to the left of the whole header, as when R or pandas prints a table."""
+    indent = len(header) - len(header.lstrip())
+    names = [_tokens(_NARROW, line)[0] for line in data]
+    if any(name.end() > indent for name in names):
+        return False
+    headed = any(key.is_header(token[0].strip('"')) for token in _tokens(_NARROW, header))
+    return not (headed and is_calendar_year(names[0][0]))
 
 
 def _patterns(header: str, data: list[str]) -> tuple[re.Pattern[str], re.Pattern[str]]:

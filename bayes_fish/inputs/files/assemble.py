@@ -60,6 +60,12 @@ def _check_extent(draft: Draft, where: str) -> None:
             "Correct the year, or set first_year and last_year under [data].",
             *draft.faults,
         )
+    years = {point.year for track in draft.tracks for point in track.points}
+    if earliest.year < 1000 <= latest.year and not {999, 1000} <= years:
+        draft.faults.append(
+            f"{earliest.place}: the year {earliest.year} is not written like {latest.year}, at "
+            f"{latest.place}. Write all years in full."
+        )
     if len(draft.of_role("index", "biomass")) > MOST_INDICES:
         draft.faults.append(
             f"{where}: over the limit of {MOST_INDICES} indices. Keep those that are to be fitted."

@@ -69,12 +69,12 @@ def dated_rows(
     check_values(table, len(rows) * len(used))
     moments = read_moments([row.at(year) for row in rows])
     dated = [(row, found) for row, found in zip(rows, moments, strict=True) if found]
+    while len(dated) > 1 and _is_footnote(dated[-1][0], year, used):
+        dated.pop()
     last = dated[-1][0].number if dated else math.inf
     for row, found in zip(rows, moments, strict=True):
         if found is None and not (row.number > last and _is_total(row, year, dated, used)):
             _explain(table, row, year, used, row.number > last, draft)
-    while len(dated) > 1 and _is_footnote(dated[-1][0], year, used):
-        dated.pop()
     if dated and max(found.year for _, found in dated) < 100 and min(found.year for _, found in dated) > 1:
         draft.warnings.append(
             f"{table.name}, {table.column(year)}: the years have no century, and are taken as they stand. "
@@ -114,6 +114,14 @@ def _is_total(row: Row, year: int, dated: Sequence[tuple[Row, Moment]], used: Se
     return False
 
 
+def _is_unparted(row: Row, below: bool) -> bool:
+    """Whether a row's only cell holds several numbers. Below the data, one with words in it is a note."""
+    cells = [str(cell) for cell in row.cells if cell != ""]
+    if len(cells) != 1 or not cells[0][0].isdigit() or len(re.findall(r"\d+", cells[0])) < 2:
+        return False
+    return not below or bool(re.search(r"[;,|\s]", cells[0]) and not re.search(r"[^\W\d]{3}", cells[0]))
+
+
 def _explain(table: Table, row: Row, year: int, used: Sequence[int], below: bool, draft: Draft) -> None:
     cell = row.at(year)
     if year_rank(cell) and sum(other != "" for other in row.cells) > 1 and not below:
@@ -127,14 +135,10 @@ def _explain(table: Table, row: Row, year: int, used: Sequence[int], below: bool
     if is_summary(cell) or (cell == "" and any(map(is_summary, row.cells))):
         return
     if not any(is_number(row.at(at)) for at in used):
-        if (
-            not below
-            and len(row.cells) == 1
-            and len(re.findall(r"\d+", str(cell))) > 1
-            and str(cell)[0].isdigit()
-        ):
+        if _is_unparted(row, below):
             draft.faults.append(
-                f"{table.line(row)}: {shown(cell)} is not parted like the other rows. Correct it."
+                f"{table.line(row)}: {shown(next(filter(None, row.cells)))} is not parted like the other "
+                "rows. Correct it."
             )
         return
     if below and re.match(r"\W*[^\W\d]{3}", str(cell)) and not is_missing(cell):

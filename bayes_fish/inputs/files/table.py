@@ -168,6 +168,8 @@ def _table(grid: Grid, top: int, key: Key) -> Table:
     rows = grid.rows[top + 1 :]
     if _has_row_names(headers, rows, key):
         headers.insert(0, "")
+    if grid.delimiter is None:  # a workbook's row stops at its last value, so the header may stop short
+        headers += [""] * (max((len(row.cells) for row in rows), default=0) - len(headers))
     table = Table(grid.name, headers, rows, grid.delimiter, {}, list(grid.warnings), grid.garbled)
     if top:
         _add_groups(table, grid.rows[top - 1])

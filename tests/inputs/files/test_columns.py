@@ -11,11 +11,12 @@ from bayes_fish.inputs.series import Units
 ROLES = {
     "catch": "Landings (t)|YIELD|harvest|TotalCatch|catch_t|Catch in tonnes|Captura|Landings (t/yr)|ct",
     "effort": "Effort (days)|fishing_days|Boat-days|Esfuerzo|Effort index",
-    "index": "CPUE|cpue (kg/h)|LPUE_trawl|Catch per unit effort|catch rate|Index2|Survey biomass|Biomass index",
+    "index": "CPUE|cpue (kg/h)|LPUE_trawl|Catch per unit effort|catch rate|Index2"
+    "|Survey biomass|Biomass index",
     "biomass": "Biomass|Total biomass (t)|biomass_t",
     "price": "Price|PRICEperLB|Unit price (USD/kg)",
-    "other": "temperature|NAO index|recruitment index|CPUE (lower)|log_cpue|Landed value|Landings (USD)|bycatch"
-    "|Catch limit|Catch (kg/h)|catch_cv|SSB|TAC",
+    "other": "temperature|NAO index|recruitment index|CPUE (lower)|log_cpue|Landed value|Landings (USD)"
+    "|bycatch|Catch limit|Catch (kg/h)|catch_cv|SSB|TAC",
 }
 
 

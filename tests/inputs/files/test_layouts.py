@@ -42,6 +42,11 @@ def test_jabba_choices(jabba):
         jabba(sd="Yr,A\n1991,0.1\n")
 
 
+def test_years_are_written_alike_in_all_files(jabba):
+    with pytest.raises(InputError, match="the year 90 is not written like 1992"):
+        jabba(catch="Yr,Total\n90,5\n91,6\n")
+
+
 CATCHES = "Stock,yr,ct,bt\n" + "".join(
     f"{stock},{year},{year - 1980},{bt}\n"
     for stock in ("cod", "ling", "tusk", "hake")

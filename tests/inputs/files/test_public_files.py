@@ -15,7 +15,7 @@ def stock_of(public_files):
 
 @pytest.fixture
 def frame_of(public_files):
-    return lambda name, **options: pd.read_csv(public_files / name, float_precision="round_trip", **options)
+    return lambda name, **options: pd.read_csv(public_files / name, **options)
 
 
 def values(stock):

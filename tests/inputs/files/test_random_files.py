@@ -151,7 +151,8 @@ def test_the_long_layout_as_printed():
 
 
 SAMPLES = [
-    "stock,year,catch (kg),cpue,cv,time_cpue,price per lb\na,1990,1,2,0.1,1990.5,3\na,1991,1,2,0.1,1991.5,3\n",
+    "stock,year,catch (kg),cpue,cv,time_cpue,price per lb\n"
+    "a,1990,1,2,0.1,1990.5,3\na,1991,1,2,0.1,1991.5,3\n",
     "Year   Catch (t)   Index\n1990       1,200     1.5\n1991                 2.5\n",
     "x,1990,1991,1992\ncatch,1,2,3\nindex,4,5,6\n",
     "time_start,time_end,fleet,obs,stdevfac\n1990,1991,1,2,1\n1990.5,1990.5,2,3,0.2\n",

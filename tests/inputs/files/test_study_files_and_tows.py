@@ -62,7 +62,10 @@ def test_study_file_refusals(write, content, message):
         read_toml(write("s.toml", content))
 
 
-TOWS = "stratum,stratum area (km2),catch (kg),swept area (km2)\nA,100,50,0.05\nA,100,0,0.04\nB,300,10,0.02\nB,,30,0.02\n"
+TOWS = (
+    "stratum,stratum area (km2),catch (kg),swept area (km2)\n"
+    "A,100,50,0.05\nA,100,0,0.04\nB,300,10,0.02\nB,,30,0.02\n"
+)
 
 
 @pytest.mark.parametrize(

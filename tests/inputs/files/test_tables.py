@@ -26,7 +26,8 @@ FORMS = {
     "notes": f"{CLEAN}\nTotal,10278,\nSource: DoF, 2013\n* provisional\n1983*, provisional figures\n",
     "unlabelled total": f"{CLEAN},10278,\n",
     "comments": f"# made by hand, 1999\n#{CLEAN}# 1984,1,1\n",
-    "blank rows and columns": ",,,,\n,year,,catch,index,\n,1981,,1697,1.5,\n,,,,\n,1982,,3120,,\n,1983,,5461,0.75,\n",
+    "blank rows and columns": ",,,,\n,year,,catch,index,\n,1981,,1697,1.5,\n,,,,\n"
+    ",1982,,3120,,\n,1983,,5461,0.75,\n",
     "repeated header": CLEAN.replace("1983", "year,catch,index\n1983"),
     "shuffled": "index,catch,year\n0.75,5461,1983\n1.5,1697,1981\n,3120,1982\n",
     "write.csv": '"","year","catch","index"\n"1",1981,1697,1.5\n"2",1982,3120,NA\n"3",1983,5461,0.75\n',
@@ -38,6 +39,10 @@ FORMS = {
     "1981         1,697     1.5\n1982         3,120\n1983         5,461    0.75\n",
     "aligned with units": "year catch (t) index\n1981 1697 1.5\n1982 3120 -\n1983 5461 0.75\n",
     "aligned with a gap": "year  index  catch\n1981    1.5  1 697\n1982         3 120\n1983   0.75  5 461\n",
+    "printed by R": "  year catch index\n1 1981  1697  1.50\n2 1982  3120    NA\n3 1983  5461  0.75\n",
+    "printed by pandas": "   year  Total catch  index\n0  1981         1697   1.50\n"
+    "1  1982         3120    NaN\n2  1983         5461   0.75\n",
+    "indented header": "     year catch index\n1981 1697 1.5\n1982 3120 NA\n1983 5461 0.75\n",
     "padded with tabs": "year\tcatch\t\tindex\n1981\t1697\t1.5\n1982\t\t3120\tNA\n1983\t5461\t0.75\n",
     "markdown": "| year | catch | index |\n|---|---:|---|\n| 1981 | 1697 | 1.5 |\n| 1982 | 3120 | |\n"
     "| 1983 | 5461 | 0.75 |\n",
@@ -47,7 +52,8 @@ FORMS = {
     "variable and value": "year,variable,value\n1981,catch,1697\n1982,catch,3120\n1983,catch,5461\n"
     "1981,index,1.5\n1983,index,0.75\n",
     "years side by side": "year,catch,year,index\n1981,1697,1981,1.5\n1982,3120,1983,0.75\n1983,5461,,\n",
-    "years side by side, from R": "year,catch,year.1,index\n1981,1697,1981,1.5\n1982,3120,1983,0.75\n1983,5461,NA,NA\n",
+    "years side by side, from R": "year,catch,year.1,index\n1981,1697,1981,1.5\n1982,3120,1983,0.75\n"
+    "1983,5461,NA,NA\n",
     "spict's names": "timeC obsC timeI index\n1981 1697 1981 1.5\n1982 3120 1983 0.75\n1983 5461 NA NA\n",
     "other digits": "year,catch,index\n১৯৮১,১৬৯৭,1.5\n1982,３１２０,\n1983,5.461e3,.75\n",
 }

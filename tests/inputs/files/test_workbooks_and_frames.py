@@ -53,6 +53,11 @@ def test_dates_and_merged_headers(read):
     }
 
 
+def test_a_column_past_the_last_header_is_not_dropped_silently(read):
+    (warning,) = read(workbook(Data=[["Year", "Catch"], [1981, 5, 1.5], [1982, 6, 2.5]])).warnings
+    assert "column 3 has no header" in warning
+
+
 def test_a_formula_with_no_saved_value_is_not_a_blank(refusal):
     assert "'=B2*2' has no saved value" in refusal(workbook(Data=[*ROWS, [1983, "=B2*2", 1]]))
 
@@ -63,20 +68,24 @@ def test_a_damaged_workbook(refusal):
 
 
 def old_workbook(rows):
-    """An Excel 2.1 worksheet as the only stream of a compound file."""
+    """An Excel 95 workbook of one sheet, as the only stream of a compound file."""
 
     def record(code, body):
         return struct.pack("<HH", code, len(body)) + body
 
-    stream = record(0x09, struct.pack("<HH", 2, 0x10))
+    def start(kind):
+        return record(0x809, struct.pack("<HH4x", 0x500, kind))
+
+    end = record(0x0A, b"")
+    stream = start(0x05) + record(0x85, struct.pack("<i2xB4s", 31, 4, b"Data")) + end + start(0x10)
     for down, row in enumerate(rows):
         for across, value in enumerate(row):
-            place = struct.pack("<HH3x", down, across)
+            place = struct.pack("<HH2x", down, across)
             if isinstance(value, str):
-                stream += record(0x04, place + bytes([len(value)]) + value.encode())
+                stream += record(0x204, place + struct.pack("<H", len(value)) + value.encode())
             elif value is not None:
-                stream += record(0x03, place + struct.pack("<d", value))
-    stream = (stream + record(0x0A, b"")).ljust(4096, b"\0")
+                stream += record(0x203, place + struct.pack("<d", value))
+    stream = (stream + end).ljust(4096, b"\0")
 
     def entry(name, kind, child, start, size):
         text = (name + "\0").encode("utf-16-le")
