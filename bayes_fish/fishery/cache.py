@@ -39,7 +39,7 @@ def _source_digest(folder: Path) -> str:
     digest = hashlib.sha256()
     for path in sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
         source = path.read_bytes()
-        if path.parent.name == "fishery" or b"fishery.compiled" in source:
+        if path.parent.name == "fishery" or b"fishery.compiled" in source or b"numba" in source:
             digest.update(source)
     return digest.hexdigest()
 

@@ -76,13 +76,17 @@ def run_nuts(target: Target, start: Callable[[int], Array], **settings: Any) -> 
     }
 
 
-def rhat(chains: Array) -> float:
-    return float((_array_stats() or _arviz()).rhat(chains))
-
-
-def ess(chains: Array, method: str) -> float:
-    tails = {"prob": (0.05, 0.95)} if method == "tail" else {}
-    return float((_array_stats() or _arviz()).ess(chains, method=method, **tails))
+def mixing(chains: Array) -> Array:
+    """Rank R-hat, bulk ESS and tail ESS, for each row of (quantity, chain, draw)."""
+    stats = _array_stats() or _arviz()
+    with np.errstate(all="ignore"):
+        return np.array(
+            [
+                (stats.rhat(one), stats.ess(one, method="bulk"), stats.ess(one, method="tail", prob=(0.05, 0.95)))
+                for one in chains
+            ],
+            float,
+        ).T
 
 
 def bfmi(energy: Array) -> Array:

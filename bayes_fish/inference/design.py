@@ -140,9 +140,10 @@ def _index_sources(study: Study, index: Index, case: str, priors: dict[str, Prio
         within = (index.years >= start) & (index.years < stop)
         if not within.any():
             continue
-        scale = key("q", case if stop == np.inf else f"{index.name} before {stop}")
-        given = options.q or (None if index.absolute else study.settings.priors.q)
-        if index.absolute and not given and stop == np.inf:
+        latest = stop > index.years.max()  # a prior on q is for the present gear; earlier ones are left free
+        scale = key("q", case) if latest else key("earlier_q", f"{index.name} before {stop}")
+        given = (options.q or (None if index.absolute else study.settings.priors.q)) if latest else None
+        if index.absolute and not given and latest:
             scale = ""
         else:
             priors[scale] = given or flat_q(study, index)

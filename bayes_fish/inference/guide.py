@@ -3,11 +3,12 @@
 Sampling ln P directly works when the data pin each year; sampling process deviations works when
 they do not. Most stocks lie between, and differently from year to year. So each latent number is
 
-    latent = anchor + keep (predicted - anchor) + scale sqrt(keep) z,    keep = 1/(1 + scale^2 precision)
+    latent = anchor + keep (predicted - anchor) + scale sqrt(keep) z,    keep = 1/(1 + damping + scale^2 precision)
 
-which is its exact conditional in a linear Gaussian model, where last year's stock says
+With no damping this is its exact conditional in a linear Gaussian model, where last year's stock says
 "predicted, give or take scale" and the data say "anchor, with this precision". The anchor and the
-log precision are linear in the parameters, and are fitted to the draws of an earlier run. It is a
+log precision are linear in the parameters, and are fitted to the draws of an earlier run. Damping
+grows where fishing magnifies errors from year to year, as it does on the way to a collapse. It is a
 change of variables with its Jacobian: a poor guide slows the sampler, and leaves the posterior as it is.
 """
 
@@ -16,6 +17,7 @@ from scipy import optimize
 
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.stock_target import Guide, Outputs
+from bayes_fish.inference.year_density import DAMPING_GROWTH
 
 _MOST_DRAWS = 500
 
@@ -25,6 +27,7 @@ def learn_guide(z: Array, paths: Outputs, free: int, damped: float) -> tuple[Gui
     chosen = slice(None, None, -(-len(z) // _MOST_DRAWS))
     z, latent, predicted = z[chosen].copy(), paths.latent[chosen].T, paths.predicted[chosen].T
     scale = paths.values["process_sd"][chosen] * np.exp(paths.log_slope[chosen].T)
+    instability = paths.instability[chosen].T
     years, count = latent.shape
     centre, spread = z[:, :free].mean(axis=0), z[:, :free].std(axis=0) + 1e-9
     terms = np.column_stack([np.ones(count), (z[:, :free] - centre) / spread])
@@ -34,7 +37,7 @@ def learn_guide(z: Array, paths: Outputs, free: int, damped: float) -> tuple[Gui
     def residuals(unknown: Array) -> tuple[Array, ...]:
         """The anchors follow by weighted least squares."""
         data = scale**2 * np.exp((typical + unknown[:years])[:, None] + terms[:, 1:] @ unknown[years:])
-        keep = 1 / (1 + damped * np.exp(unknown[:years, None]+float(__import__('os').environ['KAPPA'])*paths.instability[chosen].T) + data)
+        keep = 1 / (1 + damped * np.exp(unknown[:years, None]+DAMPING_GROWTH * instability) + data)
         width = scale * np.sqrt(keep)
         rest, weight = (latent - keep * predicted) / width, (1 - keep) / width
         normal = (weight**2 @ products).reshape(years, free + 1, free + 1)

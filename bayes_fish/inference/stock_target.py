@@ -10,7 +10,7 @@ from bayes_fish.inference import stock_density
 from bayes_fish.inference.coordinates import tabulate
 from bayes_fish.inference.design import Design, as_sd
 from bayes_fish.inference.native import Target
-from bayes_fish.inference.stock_density import HEAD, POINT, SOURCE, YEAR
+from bayes_fish.inference.layout import HEAD, POINT, SOURCE, YEAR
 
 _VAGUE_Q = 20.0  # a q whose 95% prior interval spans more than this ratio is left to the data
 _STARTING_SD = 0.12
@@ -94,7 +94,6 @@ def stock_target(design: Design, guide: Guide | None = None) -> Target:
     settings = {name: values.ctypes.data for name, values in tables.items()} | {
         "n_parameters": len(table),
         "n_free": free,
- "kappa": float(__import__("os").environ["KAPPA"]),
         "n_years": n,
         "n_sources": len(sources),
         "n_points": len(points),

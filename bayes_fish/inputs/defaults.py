@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayes_fish.fishery.cost import budget_cost
+from bayes_fish.fishery.demand import PARAMETERS
 from bayes_fish.fishery.growth import SHAPES
 from bayes_fish.fishery.maths import log_sd_from_cv
 from bayes_fish.fishery.swept_area import GEAR_POWERS
@@ -15,6 +16,7 @@ from bayes_fish.inputs.prior_forms import parse_prior
 from bayes_fish.inputs.priors import Prior
 from bayes_fish.inputs.study import Study
 
+_WRITTEN_WHOLE = ("model", "economics", "projection", "decision", "sampler")
 _RECENT_YEARS = 5  # the economics are at the last year's prices, so those set the scale
 
 
@@ -96,3 +98,19 @@ def gear_priors(study: Study) -> dict[str, Prior]:
         return {}
     given = study.settings.swept_area.standard()
     return {name: given.get(name) or _default("swept_area", name) for name in GEAR_POWERS}
+
+
+def resolved(study: Study) -> Study:
+    """The study with its defaults written in, so that peels, variants and later releases use the same."""
+    settings, data = study.settings, study.observed
+    names = ["r", "K", "initial_depletion"] + ["shape"] * (study.growth == "pella")
+    names += [error_prior(study, "process")[0]] * settings.model.process_error
+    names += [error_prior(study, "observation")[0]] * bool(data.indices) + ["survey_sd"] * bool(data.surveys)
+    if study.demand:
+        names += [*PARAMETERS[study.demand]] + ["effort_cost"] * (settings.vessel is None)
+        names += ["price_sd"] * bool(data.priced.any()) + ["price_trend"] * settings.model.price_trend
+    priors = {name: found.entry() for name in names if (found := optional_prior(study, name))}
+    gear = {name: found.entry() for name, found in gear_priors(study).items() if found.default}
+    whole = {name: getattr(settings, name).model_dump(mode="json", exclude_none=True) for name in _WRITTEN_WHOLE}
+    whole["model"] |= {"growth": study.growth, "demand": study.demand}
+    return study.replace(priors=priors, **whole, **({"swept_area": gear} if gear else {}))

@@ -141,4 +141,9 @@ def abundance_indices(
     fleet = settings.economics.index or (from_effort.name if from_effort else None)
     if fleet is None and len(relative) == 1 and sum(s.kind == "index" for s in offered.values()) == 1:
         fleet = relative[0]
+    if settings.swept_area and fleet not in relative:
+        notes.warn(
+            "[swept_area] does not inform the fit, as no index in it is catch over effort. Add an effort "
+            "column, or name the index that the gear belongs to with [economics] index."
+        )
     return indices, fleet if fleet in relative else None

@@ -1,0 +1,162 @@
+"""The sampler's one door: a design in, draws and a verdict out.
+
+A run that fails its checks is repeated with smaller steps, and if it mixed badly, with longer
+chains that are then thinned to the length asked for. Divergences are counted before thinning.
+"""
+
+import logging
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bayes_fish.fishery import growth
+from bayes_fish.fishery.compiled import cores
+from bayes_fish.fishery.maths import Array
+from bayes_fish.inference import compat
+from bayes_fish.inference.convergence import Convergence, convergence
+from bayes_fish.inference.design import Design
+from bayes_fish.inference.guide import learn_guide
+from bayes_fish.inference.native import Target
+from bayes_fish.inference.price_density import price_target, slots
+from bayes_fish.inference.price_design import PriceDesign
+from bayes_fish.inference.sample import Sample
+from bayes_fish.inference.stock_target import Outputs, outputs, starting_points, stock_target
+from bayes_fish.inputs.errors import InputError
+from bayes_fish.inputs.settings import Sampler
+
+_STRICTER = (0.985, 0.996, 0.999)
+_DAMPING = (0.5, 0.5, 1.0, 2.0)
+_LONGEST = 4  # times the draws asked for
+_CANDIDATES = 200
+_BATCHES = 20
+
+log = logging.getLogger("bayes_fish")
+
+
+class _Effort(NamedTuple):
+    target_accept: float
+    tune: int
+    draws: int
+    thin: int = 1
+    attempt: int = 1
+
+
+def _run(target: Target, starts: Array, chains: int, effort: _Effort, rng: np.random.Generator) -> Any:
+    """Flat draws, and statistics by chain."""
+    z, statistics = compat.run_nuts(
+        target,
+        lambda seed: starts[seed % len(starts)].copy(),
+        chains=chains,
+        cores=min(cores(), chains),
+        seed=int(rng.integers(2**63)),
+        tune=effort.tune,
+        draws=effort.draws * effort.thin,
+        target_accept=effort.target_accept,
+        low_rank=True,
+    )
+    diverging = statistics["diverging"].reshape(chains, effort.draws, effort.thin).any(axis=2)
+    statistics = {name: values[:, :: effort.thin] for name, values in statistics.items()}
+    return z[:, :: effort.thin].reshape(-1, target.size), statistics | {"diverging": diverging}
+
+
+def _best_of(attempt: Callable[[_Effort], Sample], settings: Sampler) -> Sample:
+    effort, tried = _Effort(settings.target_accept, settings.tune, settings.draws), []
+    for stricter in _STRICTER[: settings.retries] + (1.0,):
+        sample = attempt(effort)
+        assert sample.convergence
+        if sample.convergence.passed:
+            return sample
+        tried.append((sample.convergence.shortfall, sample))
+        log.debug("Attempt %d: %s", effort.attempt, sample.convergence)
+        effort = _stricter(effort, sample.convergence, stricter)
+    return min(tried, key=lambda entry: entry[0])[1]
+
+
+def _stricter(effort: _Effort, verdict: Convergence, target_accept: float) -> _Effort:
+    # A first failure is usually that of a rough guide, which the next attempt mends without longer chains.
+    longer = not verdict.mixed and (effort.attempt > 1 or verdict.divergences == 0)
+    return effort._replace(
+        target_accept=max(effort.target_accept, target_accept if verdict.divergences else 0.0),
+        thin=min(effort.thin * 2, _LONGEST) if longer else effort.thin,
+        attempt=effort.attempt + 1,
+    )
+
+
+def _sound(target: Target, candidates: Iterator[Array], remedy: str) -> Array:
+    """The better half of the first batch of points at which the density is finite."""
+    for points in candidates:
+        density = target.evaluate(points)[0]
+        if (finite := np.isfinite(density)).any():
+            return points[finite & (density >= np.median(density[finite]))]
+    raise InputError(f"No values that the priors allow can give these data. {remedy}")
+
+
+def _stock_values(design: Design, out: Outputs) -> dict[str, Array]:
+    values = dict(out.values)
+    r, K, m = values["r"], values["K"], values["shape"]
+    values |= {"msy": growth.msy(r, K, m), "b_msy": growth.b_msy(K, m), "f_msy": growth.f_msy(r, m)}
+    flow = np.append(np.ones(len(design.years)), np.nan)[:, None]
+    biomass, fished, catch = K * np.exp(out.start.T), flow * K * np.exp(out.fished.T), flow * K * out.catch.T
+    values |= {
+        "biomass": biomass,
+        "fished_biomass": fished,
+        "b_over_bmsy": biomass / values["b_msy"],
+        "f_over_fmsy": catch / fished / values["f_msy"],
+    }
+    if design.catch_log_sd:
+        values["true_catch"] = catch
+    if not design.deterministic:
+        values["process_deviation"] = out.start.T - np.vstack([np.log(values["initial_depletion"]), out.end.T[:-1]])
+    return {name: np.ascontiguousarray(draws) for name, draws in values.items()}
+
+
+def _watched(design: Design, values: dict[str, Array]) -> dict[str, Array]:
+    """Every free parameter, MSY, the last year, and the years whose stock wanders most slowly."""
+    watched = {name: values[name] for name in (*design.free, "msy")}
+    for name in ("biomass", "b_over_bmsy"):
+        logs = np.log(values[name])
+        batches = logs[:, : logs.shape[1] // _BATCHES * _BATCHES].reshape(len(logs), _BATCHES, -1).mean(axis=2)
+        slowness = batches.var(axis=1) / (logs.var(axis=1) + 1e-12)
+        for t in {*np.argsort(slowness)[-2:], len(logs) - 2}:
+            watched[f"{name} in {design.years[0] + t}"] = values[name][t]
+    watched[f"f_over_fmsy in {design.years[-1]}"] = values["f_over_fmsy"][-2]
+    return {name: v for name, v in watched.items() if name in design.free or np.ptp(v) > 1e-9 * abs(v[0])}
+
+
+def sample_stock(design: Design, settings: Sampler) -> Sample:
+    rng = np.random.default_rng([settings.seed, 0])
+    target = stock_target(design)
+    candidates = (spread * starting_points(design, target, rng, _CANDIDATES) for spread in (1, 3, 10))
+    z = _sound(target, candidates, "Check the units of K against the catch, and widen the priors on r and K.")
+    z, _ = _run(target, z, settings.chains, _Effort(0.8, 150, 100), rng)
+    out = outputs(design, target, z)
+
+    def attempt(effort: _Effort) -> Sample:
+        nonlocal target, z, out
+        if not design.deterministic:
+            guide, z = learn_guide(z, out, len(design.free), _DAMPING[effort.attempt - 1])
+            target = stock_target(design, guide)
+        z, statistics = _run(target, z, settings.chains, effort, rng)
+        out = outputs(design, target, z)
+        values = _stock_values(design, out)
+        verdict = convergence(_watched(design, values), statistics, effort.attempt)
+        return Sample(values, np.append(design.years, design.years[-1] + 1), statistics, verdict)
+
+    return _best_of(attempt, settings)
+
+
+def sample_prices(design: PriceDesign, settings: Sampler) -> Sample:
+    """The design must have prices, and a free parameter."""
+    rng = np.random.default_rng([settings.seed, 1])
+    target = price_target(design)
+    candidates = (rng.uniform(-spread, spread, (_CANDIDATES, target.size)) for spread in (0.5, 2, 6))
+    starts = _sound(target, candidates, f"The {design.form} demand curve falls to zero at a catch that was sold.")
+
+    def attempt(effort: _Effort) -> Sample:
+        z, statistics = _run(target, starts, settings.chains, effort, rng)
+        columns = dict(zip(slots(design), np.ascontiguousarray(target.evaluate(z)[2].T), strict=True))
+        verdict = convergence({name: columns[name] for name in design.free}, statistics, effort.attempt)
+        return Sample({name: columns[name] for name in design.priors}, statistics=statistics, convergence=verdict)
+
+    return _best_of(attempt, settings)
