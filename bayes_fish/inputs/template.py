@@ -1,0 +1,201 @@
+"""A commented study for a data file, which runs as it stands and marks each of its guesses."""
+
+import os
+import re
+import textwrap
+import unicodedata
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from bayes_fish.inputs.defaults import optional_prior, prior
+from bayes_fish.inputs.errors import InputError
+from bayes_fish.inputs.files.draft import listed
+from bayes_fish.inputs.files.guesses import Guesses, guess_data
+from bayes_fish.inputs.priors import Prior
+from bayes_fish.inputs.series import Stock
+from bayes_fish.inputs.study import Study
+
+_WIDTH = 100
+_FEWEST_YEARS = 3
+_R = {"resilience": "medium"}
+_OPTIONAL = """\
+[swept_area]  # a trawl fleet's gear, which sets q; each entry is a number or a prior
+area_km2 = 5000
+speed_kmh = 5.5
+hours_per_effort = 24
+headrope_m = 15
+wing_spread = {{ low = 0.4, high = 0.66 }}
+
+[[survey]]  # an estimate of absolute biomass; repeat the section for each
+name = "Trawl survey"
+year = {year}
+value = {biomass}
+cv = 0.3
+
+[economics]
+discount_rates = [0.05, 0.10, 0.0]  # the first is the base case
+
+[vessel]  # one vessel's yearly budget; an effort_cost under [priors] overrides it
+annual_effort = 200
+variable_costs = {{ fuel = 100000, crew = 40000 }}
+fixed_costs = {{ interest = 30000 }}
+
+[projection]
+years = 10
+catch = [{catch}]
+f_over_fmsy = [0.75, 1.0]"""
+
+
+def study_template(data_file: Path, study_folder: Path) -> str:
+    """The text of a study to be saved in `study_folder`.
+
+    Raises `InputError` for data that no guess makes fit to assess.
+    """
+    path = _relative(data_file, study_folder)
+    guesses = guess_data(data_file)
+    units, doubts = _units(guesses)
+    stock = guesses.read(**units)
+    tables = {"data": {"file": path, **guesses.entries}, "priors": {"r": _R}}
+    study = Study.of(tables, stock, study_folder, data_file.name)
+    if (years := len(study.observed.years)) < _FEWEST_YEARS:
+        raise InputError(f"{data_file.name}: a fit needs {_FEWEST_YEARS} years of catch, and has {years}.")
+    blocks = [
+        _comment(
+            "A bayes_fish study. Check every line marked as a guess, then run `bayes-fish assess` on it."
+        ),
+        _understood(study, stock),
+        _entry("name", stock.name),
+        _section("[data]", tables["data"], guesses.reasons),
+        _section("[units]", units, doubts),
+        '[model]\ngrowth = "schaefer"  # or "fox", "pella"\ndynamics = "annual"  # or "continuous"',
+        _priors(study),
+        _depletion(study),
+        _optional(study),
+    ]
+    return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def _relative(data_file: Path, study_folder: Path) -> str:
+    target = data_file.parent.resolve() / data_file.name
+    try:
+        path = Path(os.path.relpath(target, study_folder.resolve())).as_posix()
+    except ValueError:  # on another Windows drive
+        path = target.as_posix()
+    if re.search(r"[\ud800-\udfff]", path):
+        raise InputError(f"{path!a}: this path is not valid Unicode, so no study can name it. Rename it.")
+    return path
+
+
+def _units(guesses: Guesses) -> tuple[dict[str, str], dict[str, str]]:
+    """The units that the data need, and why each one that no header gives is in doubt."""
+    stock = guesses.read()
+    units = stock.units.model_dump(exclude_none=True, exclude={"price_per"})
+    doubts = {}
+    usual = (("mass", "catch", "t"), ("effort", "effort", "days"), ("currency", "price", "USD"))
+    for key, kind, unit in usual:
+        if key not in units and any(series.kind == kind for series in stock.series):
+            units[key], doubts[key] = unit, f"the header of the {kind} does not say."
+    # Prices whose header names a mass change with the unit of the catch.
+    if (
+        stock.of_kind("price")
+        and len({guesses.read(mass=unit).of_kind("price") for unit in ("t", "kg")}) == 1
+    ):
+        units["price_per"] = units.get("mass", "t")
+        doubts["price_per"] = 'the mass that a price is for. It is often "kg" or "lb".'
+    return units, doubts
+
+
+def _understood(study: Study, stock: Stock) -> str:
+    lines = [_comment("Understood from the data; `bayes-fish read` prints every value:")]
+    for series in stock.series:
+        kept = series.kind == "other" and series.name not in ("deflator", "vessels")
+        role = "not fitted" if kept else series.name if series.kind == "other" else series.kind
+        years = listed([point.year for point in series.points])
+        errors = ", with errors" * any(point.log_sd is not None for point in series.points)
+        name = "" if series.name == role else f" '{series.name}'"
+        lines.append(_comment(f"- {role}{name}: {len(series.points)} values{errors}, in {years}"))
+    for warning in study.observed.warnings:
+        lines.append(_comment(f"{'GUESS' if 'confirm' in warning.casefold() else 'Note'}: {warning}"))
+    return "\n".join(lines)
+
+
+def _lognormal(found: Prior) -> dict[str, float]:
+    return {"median": _rounded(found.median), "log_sd": found.b}
+
+
+def _priors(study: Study) -> str:
+    entries = {"r": _R, **{name: _lognormal(prior(study, name)) for name in ("K", "initial_depletion")}}
+    doubts = {
+        "r": 'choose "very low", "low", "medium" or "high" for the species, or give { low, high }.',
+        "K": "scaled to the largest catch and to this r. Remove the line, and it follows any r.",
+        "initial_depletion": "biomass over K in the first year. Write 1.0 if fishing began then.",
+    }
+    lacking = []
+    if study.stock and study.stock.of_kind("price"):
+        if cost := optional_prior(study, "effort_cost"):
+            entries["effort_cost"] = _lognormal(cost)
+            doubts["effort_cost"] = (
+                "a unit of effort costs about 60% of what it earns. Give the real cost, or remove the "
+                "line and fill in [vessel]."
+            )
+        else:
+            lacking.append(_comment("The economics need effort, or one fleet's catch rate, and its cost."))
+    return "\n".join([_section("[priors]", entries, doubts), *lacking])
+
+
+def _depletion(study: Study) -> str:
+    if study.observed.indices:
+        return ""
+    doubt = "biomass over K in this year. With no index or effort, the stock's status rests on this range."
+    entries = {"year": int(study.observed.years[-1]), "low": 0.2, "high": 0.8}
+    return _section("[[depletion]]", entries, {"year": doubt})
+
+
+def _optional(study: Study) -> str:
+    data = study.observed
+    text = _OPTIONAL.format(
+        year=data.years[-1],
+        biomass=_toml(_rounded(prior(study, "K").median / 2)),
+        catch=_toml(_rounded(data.catch[-3:].mean())),
+    )
+    start = "Optional sections. The numbers are only examples: remove each leading # and put in your own."
+    return "\n".join([_comment(start), "", *(line and f"# {line}" for line in text.split("\n"))])
+
+
+def _rounded(number: float) -> float:
+    rounded = float(f"{number:.3g}")
+    return int(rounded) if 100 <= rounded < 1e15 else rounded
+
+
+def _section(title: str, entries: Mapping[str, object], doubts: Mapping[str, str]) -> str:
+    def lines() -> Iterator[str]:
+        for key, value in entries.items():
+            if key in doubts:
+                yield _comment(f"GUESS: {doubts[key]}")
+            yield _entry(key, value)
+
+    return "\n".join([title, *lines()])
+
+
+def _comment(text: str) -> str:
+    plain = "".join(letter if letter.isprintable() else " " for letter in text)
+    return textwrap.fill(plain, _WIDTH, initial_indent="# ", subsequent_indent="#   ", break_on_hyphens=False)
+
+
+def _entry(key: str, value: object) -> str:
+    return f"{key} = {_toml(value)}"
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, Mapping):
+        return f"{{ {', '.join(_entry(*item) for item in value.items())} }}"
+    return f'"{"".join(map(_escaped, value))}"' if isinstance(value, str) else repr(value)
+
+
+def _escaped(letter: str) -> str:
+    r"""Never \n or \t, which the study reader takes for a Windows path's backslash."""
+    if letter in '"\\':
+        return f"\\{letter}"
+    if letter.isprintable() and not unicodedata.combining(letter):
+        return letter
+    return f"\\u{ord(letter):04X}" if ord(letter) < 0x10000 else f"\\U{ord(letter):08X}"
