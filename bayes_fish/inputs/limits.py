@@ -3,6 +3,7 @@
 MOST_FILE_BYTES = 50_000_000
 MOST_STUDY_BYTES = 1_000_000
 MOST_UNPACKED_BYTES = 100_000_000  # a workbook's contents, once unzipped
+MOST_WORKBOOK_CELLS = 1_000_000  # on all the sheets of an .xlsx file
 MOST_ROWS = 1_000_000
 MOST_COLUMNS = 2_500
 MOST_CELLS = 5_000_000

@@ -12,6 +12,7 @@ from bayes_fish.inputs.files.draft import Draft, Readers, Track
 from bayes_fish.inputs.files.grid import label, shown
 from bayes_fish.inputs.files.headers import Role
 from bayes_fish.inputs.files.source import DataSource
+from bayes_fish.inputs.files.text import Decoded
 from bayes_fish.inputs.limits import MOST_INDICES, MOST_YEARS
 from bayes_fish.inputs.series import Point
 
@@ -46,13 +47,13 @@ def is_aspic(text: str) -> bool:
     return _START.match(text) is not None
 
 
-def aspic_readers(name: str, text: str, source: DataSource) -> Readers:
-    if (start := _START.match(text)) and not start[1]:
+def aspic_readers(name: str, decoded: Decoded, source: DataSource) -> Readers:
+    if (start := _START.match(decoded.text)) and not start[1]:
         raise InputError(
             f"{name}: this is ASPIC 7's format, and only ASPIC 5's is read. Copy the series into a table "
             "headed year,catch,index."
         )
-    lines = _lines(name, text)
+    lines = _lines(name, decoded.text)
     header = list(islice(lines, _HEADER_LINES))
     if len(header) < _HEADER_LINES:
         raise InputError(
@@ -64,7 +65,7 @@ def aspic_readers(name: str, text: str, source: DataSource) -> Readers:
     blocks = [_block(name, lines, length) for length in lengths]
     if (extra := next(lines, None)) and len(words := _words(extra[1])) > 1 and _is_row(words):
         raise InputError(f"{extra[0]}: more years than line 22 declares. Correct that number.")
-    return {None: partial(_read, name, header, blocks, source)}
+    return {None: partial(_read, name, header, blocks, source, decoded.warnings(name))}
 
 
 def _lines(name: str, text: str) -> Iterator[Line]:
@@ -116,7 +117,10 @@ def _block(name: str, lines: Iterator[Line], length: int) -> _Block:
     return _Block(label(title), _words(taken[1][1])[0].upper(), taken[2:])
 
 
-def _read(name: str, header: list[Line], blocks: list[_Block], source: DataSource, draft: Draft) -> None:
+def _read(
+    name: str, header: list[Line], blocks: list[_Block], source: DataSource, warnings: list[str], draft: Draft
+) -> None:
+    draft.warnings += warnings
     fleets = sum(block.code in ("CC", "CE") for block in blocks)
     titles = [block.title for block in blocks]
     for number, block in enumerate(blocks, start=1):

@@ -8,6 +8,7 @@ from bayes_fish.inputs.files.draft import Draft, Numbers
 from bayes_fish.inputs.files.grid import Key, Row, is_comment, label, shown
 from bayes_fish.inputs.files.headers import squeezed, stock_rank
 from bayes_fish.inputs.files.numbers import is_missing
+from bayes_fish.inputs.files.rows import check_widths
 from bayes_fish.inputs.files.source import DataSource
 from bayes_fish.inputs.files.table import Table, keyed_table, load_grid
 
@@ -59,6 +60,7 @@ class Entry:
         self.row, *repeats = ids.rows[draft.name]
         for repeat in repeats:
             draft.faults.append(f"{ids.table.line(repeat)}: a second row for {shown(draft.name)}. Keep one.")
+        check_widths(ids.table, [self.row], draft)
         numbers = Numbers(ids.table, ids.mark, draft)
         self.values = {
             n: numbers.read(self.row, ids.positions[n]) if n in ids.positions else None for n in _NUMBERS

@@ -79,7 +79,7 @@ def _convert_effort(track: Track, effort: str | None, draft: Draft) -> str | Non
         _scale(track, Fraction(multiple))
         return effort
     if effort is None or (not base and multiple == 1):
-        return effort or written or None
+        return effort or (written.lower() if known.find(base, "time") else written) or None
     wanted_multiple, wanted = known.split_multiple(effort)
     time, wanted_time = known.find(base, "time"), known.find(wanted, "time")
     if time and wanted_time and time != wanted_time:

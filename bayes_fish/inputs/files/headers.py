@@ -78,6 +78,7 @@ _CURRENCY = re.compile(
     r"\b[a-z]{0,2}[$€£¥₹৳]|[$€£¥₹৳]|\b(?:usd|eur|gbp|bdt|inr|jpy|cad|aud|nzd|nok|dkk|sek|isk|zar|cny|idr|php"
     r"|brl|mxn|clp|tk|taka|rs|dollars?|euros?|rupees?|cents?)\b"
 )
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # as East Asian keyboards type ASCII
 _LONGEST = 200
 
 
@@ -116,7 +117,7 @@ def squeezed(text: str) -> str:
 
 
 def _bare(cell: Cell) -> str:
-    return words_of(_BRACKETS.sub(" ", label(cell)[:_LONGEST]))
+    return words_of(_BRACKETS.sub(" ", label(cell)[:_LONGEST].translate(_FULL_WIDTH)))
 
 
 def year_rank(cell: Cell) -> int:
@@ -160,7 +161,7 @@ def _price_unit(text: str) -> tuple[str | None, int, str | None]:
 @lru_cache(maxsize=4096)
 def heading(header: str, role: Role | None = None) -> Heading:
     """What a header says. Where the study gives the `role`, only the unit is read."""
-    header = header[:_LONGEST]
+    header = header[:_LONGEST].translate(_FULL_WIDTH)
     unit = " ".join(part.strip() for part in _BRACKETS.findall(header))
     words = _bare(header) or words_of(header)
     if role is None and (companion := _as_companion(header, words, unit)):

@@ -16,10 +16,11 @@ from bayes_fish.inputs.files.grid import label, shown
 from bayes_fish.inputs.files.headers import squeezed
 from bayes_fish.inputs.files.jabba import joined_readers
 from bayes_fish.inputs.files.long import is_long, long_readers, widened
+from bayes_fish.inputs.files.rows import is_summary
 from bayes_fish.inputs.files.source import DataSource
 from bayes_fish.inputs.files.spict import is_spict, spict_readers
 from bayes_fish.inputs.files.table import Table, load_grid, year_key, yearly_table
-from bayes_fish.inputs.files.text import decode, locate_file, read_bytes
+from bayes_fish.inputs.files.text import Decoded, decode, locate_file, read_bytes
 from bayes_fish.inputs.files.wide import wide_readers
 from bayes_fish.inputs.files.workbook import is_workbook
 from bayes_fish.inputs.limits import MOST_FILE_BYTES
@@ -93,7 +94,7 @@ class _Stocks:
 
         names = self._chosen()
         if self.ids and self.source.stock is None and len(names) > 1:
-            names += [name for name in self.ids.rows if name not in self.readers]
+            names += [name for name in self.ids.rows if name not in self.readers and not is_summary(name)]
         return map(attempt, names)
 
     def _chosen(self) -> list[str]:
@@ -143,10 +144,12 @@ def _open(source: DataSource, folder: Path) -> _Stocks:
         readers = wide_readers(load(main), source, "catch")
     else:
         data = read_bytes(path, MOST_FILE_BYTES)
-        text = "" if is_workbook(data) else decode(data, path.name, source.encoding).text
+        decoded = (
+            Decoded("") if is_workbook(data) else decode(data, path.name, source.encoding, source.names())
+        )
         readers = (
-            aspic_readers(path.name, text, source)
-            if is_aspic(text)
+            aspic_readers(path.name, decoded, source)
+            if is_aspic(decoded.text)
             else _table_readers(load(main, data), source)
         )
     ids = read_id_file(locate_file(folder, source.settings), source) if source.settings else None

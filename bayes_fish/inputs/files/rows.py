@@ -12,7 +12,7 @@ from bayes_fish.inputs.files.grid import Cell, Row, is_comment, label, shown
 from bayes_fish.inputs.files.headers import words_of, year_rank
 from bayes_fish.inputs.files.numbers import is_missing, is_number, parse
 from bayes_fish.inputs.files.table import Table
-from bayes_fish.inputs.files.years import Moment, is_year, read_moments
+from bayes_fish.inputs.files.years import Moment, is_calendar_year, is_year, read_moments
 from bayes_fish.inputs.limits import MOST_VALUES
 
 _SUMMARY = re.compile(
@@ -45,6 +45,9 @@ def by_stock(table: Table, stock: int | None, year: int) -> dict[str | None, lis
         elif name is not None:
             filled.append(row)
         groups.setdefault(name, []).append(row)
+    for total in [name for name, own in groups.items() if len(own) == 1 and is_summary(name or "")]:
+        if not is_calendar_year(groups[total][0].at(year)):  # a sum of the years can pass for a date
+            del groups[total]
     if None in groups and len(groups) > 1:
         raise InputError(f"{table.place(groups[None][0], stock)}: blank. Name the stock in this row.")
     if filled and len(groups) > 1:

@@ -111,12 +111,8 @@ def load_grid(path: Path, key: Key, source: DataSource, data: bytes | None = Non
             f"{path.name}: this is a web page or a document, not a table. Save it as .xlsx or CSV."
         )
     grid = split_text(path.name, decoded.text, key, source.delimiter)
-    if decoded.guessed:
-        grid.garbled = not decoded.plausible
-        grid.warnings.append(
-            f"{path.name} is not UTF-8, and is read as Western (cp1252). If {shown(decoded.guessed)} is "
-            'misspelt, set the code page under [data], such as encoding = "cp1251".'
-        )
+    grid.garbled = not decoded.plausible
+    grid.warnings += decoded.warnings(path.name)
     return grid
 
 
@@ -166,6 +162,7 @@ def _table(grid: Grid, top: int, key: Key) -> Table:
     headers = [label(cell) for cell in grid.rows[top].cells]
     headers[0] = headers[0].lstrip("# ") or headers[0]
     rows = grid.rows[top + 1 :]
+    _check_parted(grid, rows)
     if _has_row_names(headers, rows, key):
         headers.insert(0, "")
     if grid.delimiter is None:  # a workbook's row stops at its last value, so the header may stop short
@@ -179,6 +176,23 @@ def _table(grid: Grid, top: int, key: Key) -> Table:
     del rows[:taken]
     check_size(grid.name, len(rows), len(rows) * len(headers))
     return table
+
+
+def _check_parted(grid: Grid, rows: list[Row]) -> None:
+    """A row pasted in with another delimiter is one cell, and any layout would take it for a note."""
+    faults = []
+    for row in rows:
+        if _filled(row) == 1 and isinstance(text := row.cells[0], str) and not is_comment(row):
+            delimiter = next((mark for mark in "\t;|" if mark in text), ",")
+            parts = [part.strip(' "') for part in text[:2000].split(delimiter)]
+            values = sum(is_number(part) or is_missing(part) for part in parts)
+            if sum(map(is_number, parts)) > 1 and values >= len(parts) - 1 and not is_number(text):
+                faults.append(
+                    f"{grid.name}, row {row.number}: {shown(text)} is not parted like the other rows. "
+                    "Correct it."
+                )
+    if faults:
+        raise InputError(*faults)
 
 
 def _has_row_names(headers: list[str], rows: list[Row], key: Key) -> bool:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bayes_fish.inputs.errors import InputError, suggestion
+from bayes_fish.inputs.files.grid import shown
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,6 +22,7 @@ _CODE_PAGES = (*(f"cp{page}" for page in (1252, 1250, 1251, *range(1253, 1259), 
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 _MOST_NEIGHBOURS = 2_000
+_SAMPLE = 1_000_000  # characters
 
 
 class Decoded(NamedTuple):
@@ -29,6 +31,14 @@ class Decoded(NamedTuple):
     text: str
     guessed: str | None = None
     plausible: bool = True  # as Western text
+
+    def warnings(self, name: str) -> list[str]:
+        if not self.guessed:
+            return []
+        return [
+            f"{name} is not UTF-8, and is read as Western (cp1252). If {shown(self.guessed)} is "
+            'misspelt, set the code page under [data], such as encoding = "cp1251".'
+        ]
 
 
 def locate_file(folder: Path, written: str) -> Path:
@@ -132,7 +142,7 @@ def _guess(data: bytes, expected: Sequence[str]) -> Decoded:
         return Decoded(text)
     before = re.split(r"[\s,;\"]", text[max(stray.start() - 20, 0) : stray.start()])[-1]
     word = before + re.split(r"[\s,;\"]", text[stray.start() : stray.start() + 20])[0]
-    return Decoded(text, word, _looks_western(mixed))
+    return Decoded(text, word, _looks_western(mixed[max(stray.start() - 20, 0) : stray.start() + _SAMPLE]))
 
 
 def _looks_western(mixed: str) -> bool:

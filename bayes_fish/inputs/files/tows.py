@@ -60,6 +60,11 @@ def read_tows(path: Path, mass: str | None) -> dict[str, tuple[float, tuple[floa
             draft.faults.append(f"{table.place(row, stratum)}: blank. Name the stratum of every tow.")
         else:
             strata.setdefault(label(row.at(stratum)), []).append(row)
+    if table.garbled and (garbled := next((name for name in strata if not name.isascii()), None)):
+        draft.faults.append(
+            f"{table.name}: the stratum {shown(garbled)} is in a code page that cannot be told. Save the "
+            "file as UTF-8."
+        )
     found = {name: _stratum(name, rows, measures, numbers) for name, rows in strata.items()}
     if draft.faults or not found:
         raise InputError(*dict.fromkeys(draft.faults or [f"{table.name}: no tows. Give a row for each."]))

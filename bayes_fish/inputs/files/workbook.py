@@ -1,5 +1,6 @@
 """Excel workbooks, old and new, as one grid a sheet."""
 
+import codecs
 import io
 import re
 import warnings
@@ -11,11 +12,12 @@ from typing import Any, TypeAlias
 
 from bayes_fish.inputs.errors import InputError, suggestion
 from bayes_fish.inputs.files.grid import HEADER_WITHIN, Cell, Grid, gather, to_cell
-from bayes_fish.inputs.limits import MOST_UNPACKED_BYTES
+from bayes_fish.inputs.limits import MOST_UNPACKED_BYTES, MOST_WORKBOOK_CELLS
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _UNSAVED_FORMULA = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _EXCEL_ROWS = 1_048_576
+_TAGS_A_CELL = 5  # parsing is slow, so the XML is counted first
 
 Rows: TypeAlias = Iterator[tuple[int, list[Cell]]]
 Sheets: TypeAlias = dict[str, tuple[bool, Callable[[], Rows]]]  # whether each is visible, and its rows
@@ -78,11 +80,19 @@ def _new_sheets(name: str, data: bytes) -> Sheets:
                 f"{name}: unpacks to more than the limit of {MOST_UNPACKED_BYTES / 1e6:g} MB. "
                 "Save the one sheet that is needed as CSV."
             )
-        unsaved = False
+        unsaved, count, tags = False, 0, 0
         for member in members:
             with archive.open(member) as part:  # a bounded read, whatever size the archive claims
                 content = part.read(member.file_size + 1)
             unsaved = unsaved or ("worksheets/" in member.filename and bool(_UNSAVED_FORMULA.search(content)))
+            if content[:100].lstrip(codecs.BOM_UTF8).startswith(b"<"):
+                count += content.count(b"<c ") + content.count(b"<c>")
+                tags += content.count(b"<") - content.count(b"</")
+    if count > MOST_WORKBOOK_CELLS or tags > _TAGS_A_CELL * MOST_WORKBOOK_CELLS:
+        raise InputError(
+            f"{name}: over the limit of {MOST_WORKBOOK_CELLS:,} cells in a workbook. "
+            "Save the one sheet that is needed as CSV."
+        )
 
     from openpyxl import load_workbook
 

@@ -116,6 +116,11 @@ def test_units_come_from_headers(read):
     assert [series.points[0].value for series in stock.series] == [2, 3, 4000, 5000]
 
 
+def test_units_in_capitals_and_full_width_brackets(read):
+    stock = read("Year（AD）,Catch（kg）,EFFORT（DAYS）\n1981,2,3\n")
+    assert (stock.units, stock.warnings) == (Units(mass="kg", effort="days"), ())
+
+
 def test_price_per(read, refusal):
     text = "year,catch,price\n1981,2,4\n"
     stock = read(text, units={"mass": "t", "price_per": "lb"})

@@ -209,3 +209,33 @@ def test_missing_files(write, tmp_path):
     ]:
         with pytest.raises(InputError, match=message):
             read_stock(DataSource(**keys), Units(), tmp_path)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CATCHES + "hake;1995;15;6\n",
+        SPICT + "1991.5\t1991.5\t2\t3\t1\n",
+        "year;catch;index\n1990;1;2\n1991;1;2\n1992,1,2\n",
+    ],
+)
+def test_a_row_with_another_delimiter_is_no_note(refusal, text):
+    assert "is not parted like the other rows" in refusal(text)
+
+
+def test_rows_of_totals_are_no_stock(cmsy, write):
+    names = list(cmsy())
+    write("catch.csv", CATCHES + "Total,39840,240,48\n")
+    write("id.csv", IDS + "Total,9951,9969,,,,,,,,,,,,\n")
+    assert list(cmsy()) == names
+
+
+def test_a_slipped_row_of_the_id_file_is_refused(cmsy, write):
+    write("id.csv", IDS.replace("NA,biomass,2", "NA,biomass,2,5"))
+    assert "row 3: 16 cells under 15 headers" in str(cmsy()["ling"])
+
+
+def test_aspic_in_a_code_page(read):
+    data = aspic('"Трал"\nCC\n1990 4 2\n1991 5 3').encode("cp1251")
+    assert "is not UTF-8" in read(data).warnings[0]
+    assert read(data, encoding="cp1251").series[0].name == "Трал"

@@ -1,4 +1,6 @@
+import cProfile
 import io
+import pstats
 import subprocess
 import sys
 import zipfile
@@ -7,7 +9,7 @@ import pytest
 
 from bayes_fish.inputs import limits
 from bayes_fish.inputs.errors import InputError
-from bayes_fish.inputs.files import DataSource, read_stock
+from bayes_fish.inputs.files import DataSource, read_stock, read_stocks
 from bayes_fish.inputs.series import Units
 
 
@@ -23,6 +25,42 @@ def test_unpacked_size(refusal):
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(limits.MOST_UNPACKED_BYTES + 1))
     assert "unpacks to more than" in refusal(out.getvalue())
+
+
+@pytest.mark.parametrize(("tag", "each"), [(b'<c r="A1"/>', 1), (b"<si/>", 5)])
+def test_cells_of_a_workbook_are_counted_before_it_is_parsed(refusal, tag, each):
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", tag * (each * limits.MOST_WORKBOOK_CELLS + 1))
+    assert "limit of 1,000,000 cells in a workbook" in refusal(out.getvalue())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems do not hold a process to the cap")
+def test_a_large_table_is_refused_within_2_gb(write):
+    path = write("a.csv", "year,catch\n" + ("11," * 2000 + "\n") * 8000)
+    script = (
+        "import resource; resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2); "
+        "import sys, pathlib; from bayes_fish.inputs import files, series; "
+        "files.read_stock(files.DataSource(file=sys.argv[1]), series.Units(), pathlib.Path())"
+    )
+    run = subprocess.run([sys.executable, "-c", script, path], capture_output=True, text=True, check=False)
+    assert "InputError: a.csv: over the limit of 1,000,000 rows or 5,000,000 cells" in run.stderr
+
+
+def test_the_work_of_reading_grows_linearly(write, tmp_path):
+    """Counted in calls, which a busy machine does not change."""
+
+    def calls(stocks, years):
+        rows = (f"s{n},{1000 + year},{year}.5,2\n" for n in range(stocks) for year in range(years))
+        write("a.csv", "stock,year,catch,cpue\n" + "".join(rows))
+        with cProfile.Profile() as profile:
+            found = list(read_stocks(DataSource(file="a.csv"), Units(), tmp_path))
+        assert [len(stock.series[0].points) for _, stock in found] == [years] * stocks
+        return pstats.Stats(profile).total_calls
+
+    small = calls(10, 100)
+    assert calls(80, 100) < 9 * small
+    assert calls(10, 800) < 9 * small
 
 
 def test_years(read, refusal):

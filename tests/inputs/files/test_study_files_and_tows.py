@@ -106,6 +106,8 @@ def test_tows_in_nautical_units(write):
         (TOWS.replace("swept area (km2)", "depth"), "area that each tow swept"),
         (TOWS.replace("swept area (km2)", "swept area (km)"), "not a unit of area"),
         ("stratum,area,catch,speed,duration,width\nA,100,5,3,30,10\nA,100,5,3,30,10\n", "unit is not given"),
+        (TOWS.replace("A", "Север").encode("cp1251"), "Save the file as UTF-8"),
+        (TOWS + "B;300;5;0.02\n", "row 6: .* is not parted like"),
         ("year,catch\n1990,1\n", "no table of tows"),
     ],
 )

@@ -1,5 +1,7 @@
 import io
+import random
 import struct
+import zipfile
 from datetime import datetime
 
 import numpy as np
@@ -65,6 +67,27 @@ def test_a_formula_with_no_saved_value_is_not_a_blank(refusal):
 def test_a_damaged_workbook(refusal):
     assert "cannot be opened" in refusal(workbook(Data=ROWS)[:900])
     assert "cannot be opened" in refusal(b"\xd0\xcf\x11\xe0" + bytes(600))
+
+
+def test_mangled_workbooks_raise_only_input_errors(read):
+    with zipfile.ZipFile(io.BytesIO(workbook(Data=ROWS))) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    rng, refused = random.Random(1), 0
+    for _ in range(60):
+        old = bytearray(old_workbook(ROWS))
+        old[rng.randrange(1536, 1750)] = rng.randrange(256)
+        sheet = bytearray(parts["xl/worksheets/sheet1.xml"])
+        sheet[rng.randrange(len(sheet))] = rng.choice(b'<>"19Az-')
+        new = io.BytesIO()
+        with zipfile.ZipFile(new, "w") as archive:
+            for name, content in (parts | {"xl/worksheets/sheet1.xml": bytes(sheet)}).items():
+                archive.writestr(name, content)
+        for data in (bytes(old), new.getvalue()):
+            try:
+                read(data)
+            except InputError:
+                refused += 1
+    assert 0 < refused < 120
 
 
 def old_workbook(rows):
