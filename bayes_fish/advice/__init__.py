@@ -1,1 +1,1 @@
-"""What follows from a fit: checks, biomass comparisons, projections and policies."""
+"""From draws to findings: summaries, checks, comparisons, projections and decisions."""

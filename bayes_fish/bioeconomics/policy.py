@@ -75,6 +75,11 @@ class Policy:
         """Where an optimum exists, but the policy is only an approximation to it."""
         return (self._nodes > 0) & ~(self.error < bellman.CONVERGED_BELOW)
 
+    def take(self, draws: Number) -> "Policy":
+        """The policy of the chosen draws."""
+        arrays = {name: value[draws] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        return replace(self, fishery=self.fishery.take(draws), **arrays)
+
     def _decisions(self, x: Number) -> Array:
         depletion = np.maximum(x / self.fishery.K, REMNANT)
         z = np.ascontiguousarray(np.log(depletion).reshape(-1, len(self.fishery)).T)

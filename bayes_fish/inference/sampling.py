@@ -28,6 +28,7 @@ from bayes_fish.inputs.settings import Sampler
 _STRICTER = (0.985, 0.996, 0.999)
 _DAMPING = (0.5, 0.5, 1.0, 2.0)
 _LONGEST = 4  # times the draws asked for
+_DEEPEST = 7  # doublings of a trajectory: bounds the time that a hopeless fit can take
 _CANDIDATES = 200
 _BATCHES = 20
 
@@ -53,6 +54,7 @@ def _run(target: Target, starts: Array, chains: int, effort: _Effort, rng: np.ra
         tune=effort.tune,
         draws=effort.draws * effort.thin,
         target_accept=effort.target_accept,
+        maxdepth=_DEEPEST,
         low_rank=True,
     )
     diverging = statistics["diverging"].reshape(chains, effort.draws, effort.thin).any(axis=2)

@@ -183,7 +183,7 @@ class Fleet(Section):
     compensation: Amount = 0.0
     compensation_years: int = Field(5, ge=0, le=100)
     yearly_change: Share = 0.1
-    fixed_cost_adjustment: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    fixed_cost_lag: Annotated[float, Field(ge=0, lt=1)] = 0.0
     entry_rate: Size | None = None
     collapse_share: Share = 0.1
 

@@ -1,0 +1,69 @@
+"""The other studies that an assessment fits beside its own, each under a stable key."""
+
+from typing import Literal, NamedTuple
+
+from bayes_fish.inference.design import design_of
+from bayes_fish.inputs.errors import InputError
+from bayes_fish.inputs.study import Study
+
+ANCHORS = {"swept_area": "swept area", "surveys": "surveys", "both": "both", "neither": "neither"}
+PEELS = 5
+_SHORTEST_PEEL = 5  # years
+
+Role = Literal["anchor", "dynamics", "variant", "peel", "without"]
+
+
+class Refit(NamedTuple):
+    role: Role
+    name: str
+    study: Study
+
+    @property
+    def key(self) -> str:
+        return f"{self.role}:{self.name}"
+
+
+def has_both_anchors(study: Study) -> bool:
+    data = study.observed
+    return bool(study.settings.swept_area and data.fleet_index and any(s.usable and not s.unfished for s in data.surveys))
+
+
+def anchors(study: Study) -> list[Refit]:
+    """A prior on the fleet's q would be a third anchor, so it leaves all four."""
+    if not has_both_anchors(study):
+        return []
+    fleet = study.observed.fleet_index or ""
+    freed = {"priors": {"q": None}} if study.settings.priors.q else {}
+    if fleet in study.settings.index and study.settings.index[fleet].q:
+        freed["index"] = {fleet: {"q": None}}  # type: ignore[dict-item]
+    return [Refit("anchor", name, study.replace(model={"anchor": anchor}, **freed)) for anchor, name in ANCHORS.items()]
+
+
+def other_dynamics(study: Study) -> list[Refit]:
+    other = "annual" if study.continuous else "continuous"
+    return [Refit("dynamics", other, study.replace(model={"dynamics": other}))]
+
+
+def variants(study: Study) -> list[Refit]:
+    made = [Refit("variant", name, variant) for name, variant in study.variants().items()]
+    for refit in made:
+        design_of(refit.study)  # a variant that cannot be fitted is refused before anything is
+    return made
+
+
+def _fittable(refit: Refit) -> bool:
+    try:
+        design_of(refit.study)
+    except InputError:
+        return False
+    return True
+
+
+def diagnostics(study: Study) -> list[Refit]:
+    """The peels, and the study without each of its indices. One that leaves nothing to fit is left out."""
+    years, names = study.observed.years, [index.name for index in study.observed.indices]
+    made = [Refit("peel", str(year), study.up_to(int(year))) for year in years[_SHORTEST_PEEL - 1 : -1][::-1][:PEELS]]
+    for name in names if len(names) > 1 else ():
+        kept = study.replace(model={"indices": [other for other in names if other != name]})
+        made.append(Refit("without", name, kept))
+    return list(filter(_fittable, made))

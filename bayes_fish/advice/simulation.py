@@ -1,0 +1,69 @@
+"""Fisheries whose truth is known, to test an assessment on."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from bayes_fish.fishery.cost import catch_per_effort
+from bayes_fish.fishery.draws import Fishery
+from bayes_fish.inputs.errors import InputError
+
+
+class Simulation(NamedTuple):
+    """`data` is ready for `assess`. `truth` has one more year, whose opening biomass alone is known."""
+
+    data: pd.DataFrame
+    truth: pd.DataFrame
+
+
+def simulate(
+    *,
+    r: float,
+    K: float,
+    catch: ArrayLike | None = None,
+    f_over_fmsy: ArrayLike | None = None,
+    shape: float = 2.0,
+    dynamics: Literal["annual", "continuous"] = "annual",
+    initial_depletion: float = 1.0,
+    process_sd: float = 0.05,
+    q: ArrayLike = 1e-3,
+    observation_sd: ArrayLike = 0.15,
+    creep: ArrayLike = 0.0,
+    schooling: float = 1.0,
+    first_year: int = 1990,
+    seed: int | np.random.Generator = 1,
+) -> Simulation:
+    """A stock fished by a series of catches, or of F/Fmsy, under the model that `fit` assumes.
+
+    Give `q`, `observation_sd` or `creep` as lists for several indices. Each q is that of the last
+    year. A catch that the stock cannot give is capped, and `truth["shortfall"]` says by how much.
+
+        data, truth = simulate(r=0.4, K=10_000, f_over_fmsy=np.linspace(0.2, 1.8, 30))
+    """
+    if (catch is None) == (f_over_fmsy is None):
+        raise InputError("simulate: give either catch or f_over_fmsy, with one value for each year.")
+    levels, rng = np.array(f_over_fmsy if catch is None else catch, float, ndmin=1), np.random.default_rng(seed)
+    scale, sd, drift = np.broadcast_arrays(*(np.array(value, float, ndmin=1) for value in (q, observation_sd, creep)))
+    if not (min(r, K, shape, initial_depletion, *scale) > 0 and np.all(np.r_[levels, sd, process_sd] >= 0)):
+        raise InputError("simulate: r, K, shape, initial_depletion and q must be above zero, and the fishing and the errors zero or more.")
+    if dynamics not in ("annual", "continuous"):
+        raise InputError(f"simulate: dynamics is '{dynamics}'. Choose annual or continuous.")
+    fishery = Fishery.of(r=r, K=K, shape=shape, continuous=dynamics == "continuous")
+    shocks = np.exp(process_sd * rng.standard_normal(len(levels) + 1))
+    biomass, flows = [initial_depletion * K * shocks[0]], []
+    for level, shock in zip(levels, shocks[1:], strict=True):
+        year = fishery.step(biomass[-1], "rate", level * fishery.f_msy) if catch is None else fishery.step(biomass[-1], "catch", level)
+        biomass.append(year.biomass[0] * shock)
+        flows.append(np.ravel(year[1:]))
+    taken, rate, fished = np.transpose(flows)
+
+    years = first_year + np.arange(len(levels))
+    expected = catch_per_effort(fished[:, None], scale * (1 + drift) ** (years - years[-1])[:, None], schooling)
+    seen = expected * np.exp(sd * rng.standard_normal(expected.shape))
+    names = ["index"] if len(scale) == 1 else [f"index_{i + 1}" for i in range(len(scale))]
+    shortfall = 0.0 if catch is None else np.where(taken < levels * (1 - 1e-9), levels - taken, 0.0)
+    stock = pd.DataFrame({"year": np.append(years, years[-1] + 1), "biomass": biomass, "b_over_bmsy": biomass / fishery.b_msy})
+    fishing = pd.DataFrame({"year": years, "fished_biomass": fished, "f_over_fmsy": rate / fishery.f_msy, "shortfall": shortfall})
+    return Simulation(pd.DataFrame({"year": years, "catch": taken, **dict(zip(names, seen.T, strict=True))}), stock.merge(fishing, how="left"))

@@ -1,0 +1,136 @@
+"""A fishery and its history, draw by draw: what the economics and the projections start from.
+
+A posterior, an ensemble of posteriors and a study's bare priors all take this one form.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from bayes_fish.advice.findings import quantiles
+from bayes_fish.fishery.cost import standard_effort
+from bayes_fish.fishery.demand import Demand
+from bayes_fish.fishery.draws import Fishery
+from bayes_fish.fishery.maths import Array
+from bayes_fish.inference.fitting import PriceFit, StockFit
+from bayes_fish.inputs.study import Study
+
+
+@dataclass(frozen=True)
+class Situation:
+    """`biomass` opens each year of catch and then `year`, the first to be advised on. NaN is unknown.
+
+    `effort` is the fleet's today. `mean_price` is the observed mean at the last year's price level.
+    """
+
+    fishery: Fishery
+    year: int
+    biomass: Array
+    catch: Array
+    f_over_fmsy: Array
+    effort: Array
+    mean_price: Array
+
+    @property
+    def opening(self) -> Array:
+        return self.biomass[-1]
+
+    @property
+    def years(self) -> Array:
+        return np.arange(self.year - len(self.catch), self.year)
+
+    @property
+    def known(self) -> bool:
+        """Whether anything says where the stock stands."""
+        return bool(np.isfinite(self.opening).any())
+
+    @property
+    def has_costs(self) -> bool:
+        return bool(np.isfinite(self.fishery.q + self.fishery.effort_cost).any())
+
+    @property
+    def has_economics(self) -> bool:
+        return self.fishery.demand is not None and self.has_costs
+
+    def take(self, draws: Array) -> "Situation":
+        arrays = {f.name: getattr(self, f.name)[..., draws] for f in fields(self)[2:]}
+        return replace(self, fishery=self.fishery.take(draws), **arrays)
+
+    def repeated(self, least: int) -> "Situation":
+        """With whole copies of the draws, until there are enough to carry random years."""
+        return self.take(np.tile(np.arange(len(self.fishery)), -(-least // len(self.fishery))))
+
+
+def fishery_of(study: Study, values: dict[str, Array], q: Array | float, prices: PriceFit | None) -> Fishery:
+    given = {name: values[name] for name in ("r", "K", "shape", "schooling", "process_sd", "effort_cost", "crew_share") if name in values}
+    curve = None
+    if prices:
+        given |= {name: draws for name, draws in prices.sample.values.items() if name in ("effort_cost", "crew_share")}
+        curve = Demand(prices.form, *prices.design.coefficients(prices.sample.values))
+    return Fishery.of(curve, study.settings.economics.objective, continuous=study.continuous, q=q, **given)
+
+
+def _todays_effort(study: Study, fishery: Fishery, biomass: Array, catch: Array) -> Array:
+    """The study's word; else the last year's, on record or implied by its catch; else a scenario's first."""
+    settings, recorded = study.settings, study.observed.effort[-1:]
+    if settings.fleet.effort is not None:
+        effort = settings.fleet.effort
+    elif settings.fleet.boats:
+        per_boat = settings.vessel.fishing_days if settings.vessel else None
+        effort = standard_effort(settings.fleet.boats, settings.fleet.weights) * (per_boat or 1.0)
+    elif np.isfinite(recorded).any():
+        effort = recorded[0]
+    elif len(catch):
+        effort = catch[-1] / (fishery.q * fishery.step(biomass[-2], "catch", catch[-1]).fished ** fishery.schooling)
+    else:
+        effort = settings.scenario[0].effort[0] if settings.scenario else np.nan
+    return np.full(len(fishery), effort, float)
+
+
+def _mean_price(fishery: Fishery, prices: PriceFit | None) -> Array:
+    if prices is None or fishery.demand is None:
+        return np.full(len(fishery), np.nan)
+    design = prices.design
+    if not design.years.size:
+        return fishery.demand.price(fishery.msy)
+    drift = prices.sample.values.get("price_trend", np.zeros(1)) * design.elapsed[:, None]
+    return np.full(len(fishery), np.exp(design.log_price[:, None] - drift).mean(axis=0))
+
+
+def situation(study: Study, fishery: Fishery, prices: PriceFit | None, year: int, biomass: Array, catch: Array, f_over_fmsy: Array) -> Situation:
+    catch = np.broadcast_to(catch, (len(catch), len(fishery)))
+    effort = _todays_effort(study, fishery, biomass, catch)
+    return Situation(fishery, year, biomass, catch, f_over_fmsy, effort, _mean_price(fishery, prices))
+
+
+def fitted_situation(fit: StockFit, prices: PriceFit | None) -> Situation:
+    values, design = fit.sample.values, fit.design
+    fishery = fishery_of(fit.study, values, values.get(design.fleet_q, np.nan), prices)
+    catch = values["true_catch"][:-1] if "true_catch" in values else design.catch[:, None]
+    return situation(fit.study, fishery, prices, int(design.years[-1]) + 1, values["biomass"], catch, values["f_over_fmsy"][:-1])
+
+
+def pooled(members: Sequence[Situation], weights: Sequence[float], rng: np.random.Generator) -> Situation:
+    """Each draw comes from one member, in proportion to the weights. The members share their demand."""
+    count = len(members[0].fishery)
+    owner = rng.permutation(np.searchsorted(np.cumsum(weights) / sum(weights), (np.arange(count) + 0.5) / count))
+
+    def mixed(objects: Sequence[object], names: list[str]) -> dict[str, Array]:
+        picks = [owner == i for i in range(len(objects))]
+        return {name: np.select(picks, [getattr(one, name) for one in objects]) for name in names}
+
+    by_draw = [f.name for f in fields(Fishery) if f.name not in ("demand", "objective")]
+    fishery = replace(members[0].fishery, **mixed([m.fishery for m in members], by_draw))  # type: ignore[arg-type]
+    return Situation(fishery, members[0].year, **mixed(members, [f.name for f in fields(Situation)[2:]]))
+
+
+def typical(fishery: Fishery) -> Fishery:
+    """The one fishery whose every parameter is at its median: the point estimate."""
+
+    def middle(draws: Array) -> Array:
+        return quantiles(draws, [0.5])
+
+    arrays = {f.name: middle(value) for f in fields(fishery) if isinstance(value := getattr(fishery, f.name), np.ndarray)}
+    curve = fishery.demand and Demand(fishery.demand.form, *map(middle, (fishery.demand.a, fishery.demand.b, fishery.demand.c)))
+    return Fishery.of(curve, fishery.objective, **arrays)
