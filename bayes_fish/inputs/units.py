@@ -64,6 +64,8 @@ _UNITS = {
     for written in (name, *filter(None, others.split(", ")))
 }
 _MULTIPLES = {
+    1_000_000_000: r"billions?|bn|10 9|1e9",
+    10_000_000: r"crores?",
     1_000_000: r"millions?|mill?|mio|mln|1? ?000 ?000 ?s?|10 6|1e6",
     100_000: r"lakhs?|100 ?000",
     10_000: r"10 ?000|10 4|1e4",
@@ -117,7 +119,7 @@ def find(text: str, dimension: Dimension | None = None) -> Unit | None:
         return unit
     size = unit.size * multiple
     named = (known for known in _UNITS.values() if (known.dimension, known.size) == (unit.dimension, size))
-    prefix = "million" if multiple == 1_000_000 else multiple
+    prefix = {10**6: "million", 10**7: "crore", 10**9: "billion"}.get(multiple, multiple)
     return next(named, Unit(f"{prefix} {unit.name}", unit.dimension, size))
 
 

@@ -1,5 +1,6 @@
 """Each column from the units of its header into those of the study."""
 
+import re
 from dataclasses import replace
 from fractions import Fraction
 
@@ -107,7 +108,7 @@ def _share_a_word(one: str, other: str) -> bool:
 
 def _currency(track: Track, currency: str | None, draft: Draft) -> str | None:
     found = track.heading.currency
-    if found == "cents":
+    if found in ("cent", "cents"):
         _scale(track, Fraction(1, 100))
         draft.warnings.append(f"{track.where} is in cents, and is divided by 100.")
         return currency
@@ -131,6 +132,11 @@ def _convert_price(track: Track, mass: str | None, declared: str | None, draft: 
     if declared and per and _ratio(track, per, declared, draft) != 1:
         draft.faults.append(
             f"{track.where} is per {per}, but [units] price_per is {declared}. Make the two agree."
+        )
+    if not per and re.search(r"/|\bper\b", known.spelling(f"{track.name} {track.heading.unit}")):
+        draft.warnings.append(
+            f"{track.where} is not per a known mass, and is taken to be per unit of the catch. If it is "
+            "not, convert it, or set price_per under [units]."
         )
     _scale(track, Fraction(track.heading.multiple))
     if per and mass:

@@ -155,6 +155,8 @@ def _price_unit(text: str) -> tuple[str | None, int, str | None]:
     mass = _mass_in(per[0] if per else money)
     found = _CURRENCY.search(money)
     currency = found and (found[0].upper() if len(found[0]) == 3 else found[0])
+    if per and re.search(r"(?:^| )c $", money):  # c/kg
+        currency = "cents"
     return mass and mass[0], units.split_multiple(money)[0] if per else 1, currency
 
 

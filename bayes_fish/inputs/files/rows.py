@@ -19,6 +19,7 @@ _SUMMARY = re.compile(
     r"(?:grand |sub ?)?(?:totals?|totale|sum|summe|gesamt|mean|average|avg|median|min|minimum|max|maximum"
     r"|sd|std|all|overall|promedio|moyenne)\b"
 )
+_PART_YEAR = re.compile(r"[(\[](?:.*\b(?:to|till|until|part\w*|half|months)\b|jan\w* ?[-–](?! ?dec))", re.I)
 
 
 def is_summary(cell: Cell) -> bool:
@@ -73,7 +74,8 @@ def dated_rows(
     moments = read_moments([row.at(year) for row in rows])
     dated = [(row, found) for row, found in zip(rows, moments, strict=True) if found]
     while len(dated) > 1 and _is_footnote(dated[-1][0], year, used):
-        dated.pop()
+        note = dated.pop()[0]
+        draft.warnings.append(f"{table.line(note)}: words stand for the numbers, so it is taken as a note.")
     last = dated[-1][0].number if dated else math.inf
     for row, found in zip(rows, moments, strict=True):
         if found is None and not (row.number > last and _is_total(row, year, dated, used)):
@@ -90,6 +92,11 @@ def dated_rows(
             f"{table.name}, {table.column(year)}: each date stands for its year; the month is not used."
         )
     wanted = [(row, found) for row, found in dated if draft.wants(found.year)]
+    draft.warn_of(
+        [table.place(row, year) for row, _ in wanted if _PART_YEAR.search(str(row.at(year)))],
+        "this seems to be part of a year, but is read as a whole one. Complete it, or leave it out with "
+        "first_year or last_year under [data].",
+    )
     check_widths(table, [row for row, _ in wanted], draft)
     return wanted
 

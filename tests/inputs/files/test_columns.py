@@ -103,6 +103,8 @@ def test_effort_weights(read):
         ("Catch area 100 (t)", 2),
         ("Landings (million lbs)", 907.18474),
         ("CatchKg", 0.002),
+        ("Catch (crore kg)", 20000),
+        ("Catch (billion lb)", 907184.74),
     ],
 )
 def test_mass_in_a_header_is_converted(read, header, tonnes):
@@ -130,6 +132,16 @@ def test_price_per(read, refusal):
     both = {"mass": "t", "price_per": "lb", "currency": "USD"}
     assert "price_per is lb" in refusal(text.replace("price", "price per kg"), units=both)
     assert "currency is USD" in refusal(text.replace("price", "price (EUR)"), units=both)
+
+
+@pytest.mark.parametrize(
+    ("unit", "per_tonne", "warning"),
+    [("c/kg", 30, "in cents"), ("cent/kg", 30, "in cents"), ("$/box", 3, "not per a known mass")],
+)
+def test_odd_price_units(read, unit, per_tonne, warning):
+    stock = read(f"year,catch (t),price ({unit})\n1981,5,3\n")
+    assert stock.named("price").points[0].value == pytest.approx(per_tonne)
+    assert warning in stock.warnings[0]
 
 
 def test_effort_units(read, refusal):

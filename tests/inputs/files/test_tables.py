@@ -220,6 +220,8 @@ def test_a_fault_outside_the_window_is_none(read, refusal):
         ("1981,1,0,1", "row 2, column 'effort': the effort is zero in a year with catch"),
         ("1981,900,1,1\n1982,0.9,1,1\n1983,950,1,1", "row 3, column 'catch': over 300 times"),
         ("1981,1,1,1\n1982,1", "row 3: fewer cells than headers"),
+        ("1981 (Jan-Dec),1,1,1\n1982 (Jan-Jun),1,1,1", "row 3, column 'year': this seems to be part"),
+        ("1981,1,1,1\n1982,no data at all", "row 3: words stand for the numbers"),
         ("81,1,1,1\n82,1,1,1", "no century"),
     ],
 )
