@@ -100,6 +100,10 @@ class Findings:
         self.tabulate("summary", variables, case=case, **labels)
 
     @property
+    def converged(self) -> bool:
+        return not any(check.verdict == "fail" for check in self.checks)
+
+    @property
     def summary(self) -> pd.DataFrame:
         frame = self.tables.get("summary", pd.DataFrame()).reindex(columns=SUMMARY_COLUMNS)
         return frame.astype({"year": "Int64", "discount_rate": float}).fillna({"case": "", "unit": ""})

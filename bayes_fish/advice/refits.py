@@ -22,6 +22,10 @@ class Refit(NamedTuple):
     def key(self) -> str:
         return f"{self.role}:{self.name}"
 
+    def repeats(self, study: Study) -> bool:
+        """Whether the study's own fit will serve."""
+        return self.role == "anchor" and self.study.tables() == study.tables()
+
 
 def has_both_anchors(study: Study) -> bool:
     data = study.observed

@@ -36,7 +36,7 @@ def add_parameters(findings: Findings, values: Mapping[str, Array], priors: Mapp
 
 def add_densities(findings: Findings, posterior: Mapping[str, Array], prior: Mapping[str, Array], priors: Mapping[str, Prior]) -> None:
     """Histograms on the log scale, where a parameter is positive. A flat prior does not widen them."""
-    for parameter in [name for name, given in priors.items() if not given.is_fixed] + ["msy"]:
+    for parameter in [name for name, given in priors.items() if not given.is_fixed] + ["msy"] * ("msy" in prior):
         after, before = posterior[parameter], prior[parameter]
         if np.ptp(after) == 0:
             continue

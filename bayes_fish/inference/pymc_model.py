@@ -139,11 +139,13 @@ def _prices(design: PriceDesign) -> None:
         pm.Normal("log_price", design.expected(values), values["price_sd"], observed=design.log_price)
 
 
-def build(stock: Design | None, prices: PriceDesign | None) -> pm.Model:
+def build(stock: Design | None, prices: PriceDesign | None, unobserved: dict[str, Prior]) -> pm.Model:
     coords = {"year": np.append(stock.years, stock.years[-1] + 1)} if stock else {}
     with pm.Model(coords=coords) as model:
         if stock:
             _stock(stock)
         if prices:
             _prices(prices)
+        for name, prior in unobserved.items():
+            _variable(name, prior)
     return model

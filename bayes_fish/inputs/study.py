@@ -53,7 +53,7 @@ class Study:
             place, frame = Located({}, Path(), "the study"), source
         else:
             raise InputError(f"A study is a name, a path or a DataFrame, not {type(source).__name__}.")
-        tables = with_prior_set(_changed(place.tables, sections), place.folder, place.origin)
+        tables = with_prior_set(changed(place.tables, sections), place.folder, place.origin)
         settings = validated(tables, place.origin)
         if frame is not None:
             stock = stock_from_frame(frame, settings.data or DataSource(), settings.units)
@@ -75,7 +75,7 @@ class Study:
         """A copy with the given entries changed, as in `load`. None removes an entry or a section."""
         if self.stock and sections.keys() & {"data", "units"}:
             raise InputError("The data are already read. Give `data` and `units` to Study.load instead.")
-        tables = with_prior_set(_changed(self.tables(), sections), Path(), self.origin)
+        tables = with_prior_set(changed(self.tables(), sections), Path(), self.origin)
         validated(tables, self.origin)
         return Study.of(tables, self.stock, Path(), self.origin)
 
@@ -136,7 +136,7 @@ class Study:
         return f"<Study {self.name!r}: {self.growth} growth, {self.settings.model.dynamics} dynamics; {series}>"
 
 
-def _changed(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+def changed(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """A change of growth form drops an inherited shape, and a new shape an inherited form."""
 
     def entry(source: Mapping[str, Any], section: str, key: str) -> Any:

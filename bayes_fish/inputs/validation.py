@@ -102,6 +102,8 @@ def _contradictions(settings: Settings) -> Iterator[str]:
         names = [entry.name for entry in getattr(settings, section) if entry.name]
         for name in sorted({name for name in names if names.count(name) > 1}):
             yield f"[[{section}]]: two are named '{name}'. Give each its own name."
+    if reserved := {variant.name for variant in settings.variant} & {"base", "ensemble"}:
+        yield f"[[variant]]: '{min(reserved)}' is the name of a fit that the results already have. Rename it."
     rates = settings.economics.discount_rates
     if len(set(rates)) < len(rates):
         yield "[economics] discount_rates: a rate appears twice. Remove one."

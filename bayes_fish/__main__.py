@@ -1,0 +1,4 @@
+from bayes_fish.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,153 @@
+"""The command line. Results go to standard output; progress and warnings to standard error."""
+
+import io
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import bayes_fish
+from bayes_fish.inputs.errors import InputError
+
+if TYPE_CHECKING:
+    from bayes_fish.result import Result
+
+BAD_INPUT, NOT_CONVERGED = 2, 3
+
+app = typer.Typer(
+    help="Bayesian surplus-production stock assessment, carried through to the economics.\n\n"
+    "Exit status: 0 done; 2 bad input; 3 written, but the fit failed its convergence checks.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+StudyName = Annotated[str, typer.Argument(metavar="STUDY", help="shrimp, hilsa or albacore; a study file; or a data file.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The result folder. By default, one under reports/.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="The random seed. By default the study's, or 1.")]
+Interval = Annotated[float, typer.Option(help="The probability inside each equal-tailed interval.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"bayes-fish {bayes_fish.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False) -> None:
+    pass
+
+
+def _default_folder(source: str, job: str) -> Path:
+    """Named for the file, or for its folder where the file's name says nothing."""
+    path = Path(source)
+    generic = path.stem.casefold() in ("study", "series", "data", "published")
+    stem = f"{path.resolve().parent.name}-{path.stem}" if generic else path.stem or path.resolve().name
+    return Path("reports") / (stem if job == "assess" else f"{stem}-{job}")
+
+
+def _finish(result: "Result", folder: Path) -> None:
+    page = folder / "report.html"
+    print(f"{result!r}\n\n{'Report: ' + str(page) if page.exists() else 'Results: ' + str(folder)}")
+    raise typer.Exit(0 if result.converged else NOT_CONVERGED)
+
+
+def _run(job: str, source: str, out: Path | None, seed: int | None, interval: float, **more: Any) -> None:
+    study, folder = bayes_fish.Study.load(source), out or _default_folder(source, job)
+    _finish(getattr(bayes_fish, job)(study, out=folder, seed=seed, interval=interval, **more), folder)
+
+
+@app.command()
+def assess(
+    study: StudyName,
+    out: Out = None,
+    seed: Seed = None,
+    interval: Interval = 0.95,
+    checks: Annotated[bool, typer.Option("--checks", help="Add the retrospective, hindcast and leave-one-out refits.")] = False,
+) -> None:
+    """Everything that the study's data allow, and the report."""
+    _run("assess", study, out, seed, interval, checks=checks)
+
+
+@app.command()
+def fit(study: StudyName, out: Out = None, seed: Seed = None, interval: Interval = 0.95) -> None:
+    """The posterior and its summary alone."""
+    _run("fit", study, out, seed, interval)
+
+
+@app.command()
+def baselines(study: StudyName, out: Out = None, seed: Seed = None, interval: Interval = 0.95) -> None:
+    """The classical estimates alone."""
+    _run("baselines", study, out, seed, interval)
+
+
+@app.command()
+def economics(study: StudyName, out: Out = None, seed: Seed = None, interval: Interval = 0.95) -> None:
+    """The economics from the priors as they stand, with no fit."""
+    _run("economics", study, out, seed, interval)
+
+
+@app.command()
+def read(study: StudyName) -> None:
+    """Print the data as understood, as CSV."""
+    from bayes_fish.data_verbs import read_as_csv
+    from bayes_fish.progress import Progress
+
+    with Progress(shown=False):
+        sys.stdout.write(read_as_csv(study))
+
+
+@app.command()
+def init(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A data file.")],
+    out: Annotated[Path | None, typer.Option(help="A .toml file or a folder. By default, beside the data.")] = None,
+) -> None:
+    """Write a commented study file for a data file."""
+    path = bayes_fish.init(file, out=out)
+    print(path)
+    print(f'Check the lines marked GUESS, then run: bayes-fish assess "{path}"', file=sys.stderr)
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A saved result.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write a new result here instead.")] = None,
+    interval: Annotated[float | None, typer.Option(help="Summarise the saved draws with another interval.")] = None,
+) -> None:
+    """Redraw the report of a saved result, with no refit."""
+    _finish(bayes_fish.report(folder, out=out, interval=interval), out or folder)
+
+
+@app.command()
+def batch(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A file of many stocks, or a study file that names one.")],
+    settings: Annotated[Path | None, typer.Option(metavar="FILE", help="CMSY's ID file, or a study file for all stocks.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Fit on this Dask cluster.")] = None,
+    workers: Annotated[int | None, typer.Option(min=1, help="Local processes. By default, one for each core.")] = None,
+    out: Out = None,
+    seed: Seed = None,
+    interval: Interval = 0.95,
+) -> None:
+    """Fit every stock of a many-stock file. Run it again to resume."""
+    folder = out or _default_folder(file, "batch")
+    stocks = bayes_fish.batch(file, out=folder, settings=settings, scheduler=scheduler, workers=workers, seed=seed, interval=interval)
+    counts = stocks["verdict"].value_counts()
+    print(f"{len(stocks)} stocks: {', '.join(f'{count} {verdict}' for verdict, count in counts.items())}.")
+    print(f"Report: {folder / 'report.html'}")
+    raise typer.Exit(NOT_CONVERGED if "not converged" in counts else 0 if "converged" in counts else BAD_INPUT)
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the cores go to chains and draws instead
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    try:
+        app(prog_name="bayes-fish")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)

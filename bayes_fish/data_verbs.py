@@ -1,0 +1,78 @@
+"""The jobs that need no model, and so start quickly."""
+
+import io
+import logging
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bayes_fish.inputs.errors import InputError
+from bayes_fish.inputs.files import DataSource, long_csv, read_stocks
+from bayes_fish.inputs.loading import locate, with_prior_set
+from bayes_fish.inputs.safe_text import from_cell
+from bayes_fish.inputs.series import Stock
+from bayes_fish.inputs.study import Study, StudyLike, changed
+from bayes_fish.inputs.validation import validated
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+log = logging.getLogger("bayes_fish")
+
+
+def _stocks(source: StudyLike, sections: dict[str, Any]) -> list[Stock]:
+    """A fault in one stock of many is a warning."""
+    if not isinstance(source, str | os.PathLike):
+        stock = Study.load(source, **sections).stock
+        return [stock] if stock else []
+    place = locate(source)
+    settings = validated(with_prior_set(changed(place.tables, sections), place.folder, place.origin), place.origin)
+    found = [stock for _, stock in read_stocks(settings.data or DataSource(), settings.units, place.folder)]
+    sound, faults = [s for s in found if isinstance(s, Stock)], [f for s in found if isinstance(s, InputError) for f in s.faults]
+    if not sound:
+        raise InputError(*faults)
+    for fault in faults:
+        log.warning(fault)
+    return sound
+
+
+def read_as_csv(study: StudyLike, **sections: Any) -> str:
+    stocks = _stocks(study, sections)
+    for warning in dict.fromkeys(warning for stock in stocks for warning in stock.warnings):
+        log.warning(warning)
+    return long_csv(stocks)
+
+
+def read(study: StudyLike, **sections: Any) -> "pd.DataFrame":
+    """The data as understood, a row for each value: stock, series, kind, year, value and log_sd.
+
+    Gaps and oddities are logged as warnings; it is the fit that refuses them.
+    """
+    import pandas as pd
+
+    text = dict.fromkeys(("stock", "series", "kind"), from_cell)
+    return pd.read_csv(io.StringIO(read_as_csv(study, **sections)), converters=text).astype({"log_sd": float})
+
+
+def init(file: str | os.PathLike[str], *, out: str | os.PathLike[str] | None = None) -> Path:
+    """Writes a commented study for a data file, with its guesses marked, and returns its path.
+
+    `out` is a .toml file or a folder; by default the study goes beside the data. Nothing is overwritten.
+    """
+    from bayes_fish.inputs.template import study_template
+
+    data = Path(file)
+    if not os.path.isfile(data):  # noqa: PTH113 (never raises)
+        raise InputError(f"{file}: there is no such file. Give the file that holds the catch.")
+    place = data.parent if out is None else Path(out)
+    path = place if place.suffix.casefold() == ".toml" else place / f"{data.stem}.toml"
+    text = study_template(data, path.parent)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("x", encoding="utf-8") as study:
+            study.write(text)
+    except FileExistsError:
+        raise InputError(f"{path} exists, and is left alone. Remove it, or choose another name with --out.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another place with --out.") from None
+    return path

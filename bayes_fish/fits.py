@@ -1,0 +1,66 @@
+"""Runs every fit that a job needs. Each is kept under a key, so that a saved result needs no refit."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Literal, TypeAlias
+
+from bayes_fish.advice import refits
+from bayes_fish.advice.model_checks import is_strained
+from bayes_fish.advice.prices import FEWEST_PRICES
+from bayes_fish.fishery.compiled import cores
+from bayes_fish.fishery.demand import FORMS
+from bayes_fish.inference.design import design_of
+from bayes_fish.inference.fitting import StockFit, fit_prices, fit_stock
+from bayes_fish.inference.sample import Sample
+from bayes_fish.inputs.errors import InputError
+from bayes_fish.inputs.study import Study
+from bayes_fish.progress import Progress
+
+Job: TypeAlias = Literal["assess", "fit", "comparison", "baselines", "economics"]
+STOCK, PRICES = "stock", "prices"
+
+
+def _rival_demand(study: Study, form: str) -> Sample | None:
+    """None if this form's default priors cannot give the prices."""
+    try:
+        return fit_prices(study, form)  # type: ignore[arg-type]
+    except InputError:
+        return None
+
+
+def _run(tasks: dict[str, Callable[[], Sample | None]], progress: Progress) -> dict[str, Sample]:
+    """Two at a time or more, so that one fit's checks overlap another's sampling."""
+    pool, samples = ThreadPoolExecutor(max(cores() // 2, min(cores(), 2))), {}
+    try:
+        for key, future in [(key, pool.submit(task)) for key, task in tasks.items()]:
+            if (sample := future.result()) is not None:
+                samples[key] = sample
+            progress.advance()
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return samples
+
+
+def run_fits(study: Study, job: Job, checks: bool, progress: Progress) -> dict[str, Sample]:
+    if job in ("baselines", "economics"):
+        return {}
+    design_of(study)
+    others = refits.anchors(study) if job != "fit" else []
+    if job == "assess":
+        others += refits.variants(study) + (refits.diagnostics(study) if checks else [])
+    progress.stage("Fitting the model")
+    samples = {STOCK: fit_stock(study)}
+    if study.demand:
+        samples[PRICES] = fit_prices(study, study.demand)
+    if job == "assess" and (study.continuous or is_strained(StockFit(study, samples[STOCK]))):
+        others += refits.other_dynamics(study)
+
+    tasks: dict[str, Callable[[], Sample | None]] = {
+        refit.key: partial(fit_stock, refit.study) for refit in others if not refit.repeats(study)
+    }
+    if job == "assess" and study.observed.priced.sum() >= FEWEST_PRICES:
+        tasks |= {f"demand:{form}": partial(_rival_demand, study, form) for form in FORMS if form != study.demand}
+    if tasks:
+        progress.stage("Fitting the alternatives", len(tasks))
+    return samples | _run(tasks, progress)

@@ -1,0 +1,1 @@
+"""Results on disk. docs/results.md describes the format."""

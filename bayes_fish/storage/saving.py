@@ -1,0 +1,103 @@
+"""A result's whole folder."""
+
+import hashlib
+import json
+import platform
+from dataclasses import asdict
+from datetime import UTC, datetime
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import tomli_w
+
+from bayes_fish import __version__
+from bayes_fish.advice.findings import Findings
+from bayes_fish.inputs.files import long_csv
+from bayes_fish.inputs.study import Study
+from bayes_fish.storage.folder import MANIFEST, TOOL, explained, files_in, replace_file, whole_folder
+from bayes_fish.storage.record import FORMAT, Record, write_record
+from bayes_fish.storage.sheets import csv_bytes, marked, write_workbook
+
+REPORT = "report.html"
+_PACKAGES = ("pymc", "nutpie", "arviz", "numba", "numpy", "scipy", "pandas", "xarray", "statsmodels")
+
+
+def run_head(job: str, seed: int, level: float) -> dict[str, Any]:
+    versions = {TOOL: __version__, "python": platform.python_version()} | {name: metadata.version(name) for name in _PACKAGES}
+    created = datetime.now(UTC).isoformat(timespec="seconds")
+    return {"tool": TOOL, "format_version": FORMAT, "job": job, "created": created, "seed": seed, "interval": level, "versions": versions}
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def json_bytes(content: Any) -> bytes:
+    return (json.dumps(content, indent=1, allow_nan=False) + "\n").encode()
+
+
+def check_table(findings: Findings) -> pd.DataFrame:
+    columns = ["group", "name", "value", "threshold", "verdict", "remedy"]
+    return pd.DataFrame([asdict(check) for check in findings.checks], columns=columns)
+
+
+def all_tables(findings: Findings) -> dict[str, pd.DataFrame]:
+    tables = {"summary": findings.summary, "checks": check_table(findings)}
+    tables |= {name: frame for name, frame in findings.tables.items() if name != "summary"}
+    return {name: marked(frame, findings.converged or name in ("data", "priors", "checks")).copy() for name, frame in tables.items()}
+
+
+def _write_study(study: Study, folder: Path) -> None:
+    tables = {name: section for name, section in study.tables().items() if name != "data"}
+    if study.stock:
+        treatment = study.settings.data.missing_catch if study.settings.data else "refuse"
+        tables["data"] = {"file": "data.csv", "missing_catch": treatment}
+        (folder / "data.csv").write_bytes(long_csv([study.stock], times=True).encode("utf-8"))
+    head = "# The study as it ran, with its defaults written in. To run it again: bayes-fish assess study.toml\n\n"
+    (folder / "study.toml").write_bytes((head + tomli_w.dumps(tables)).encode("utf-8"))
+
+
+def _report_files(record: Record, started: Any = None) -> dict[str, bytes]:
+    from bayes_fish.reporting.drawing import start_drawing
+    from bayes_fish.reporting.page import page
+
+    pictures = (started or start_drawing(record.findings))()
+    html = page(record.findings, pictures, record.run).encode("utf-8")
+    return {REPORT: html} | {f"figures/{name}.png": picture for name, picture in pictures.items()}
+
+
+def save(record: Record, folder: Path, report: bool) -> None:
+    findings, started = record.findings, None
+    with whole_folder(folder) as draft:
+        if report:
+            from bayes_fish.reporting.drawing import start_drawing
+
+            started = start_drawing(findings)
+        write_record(record, draft)
+        _write_study(record.study, draft)
+        tables = all_tables(findings)
+        (draft / "summary.csv").write_bytes(csv_bytes(tables["summary"]))
+        (draft / "tables").mkdir()
+        for name, frame in tables.items():
+            (draft / "tables" / f"{name}.csv").write_bytes(csv_bytes(frame))
+        write_workbook(tables, draft / "tables" / "tables.xlsx")
+        for name, content in (_report_files(record, started) if report else {}).items():
+            (draft / name).parent.mkdir(exist_ok=True)
+            (draft / name).write_bytes(content)
+        listing = {name: checksum(draft / name) for name in files_in(draft)}
+        outcome = {"converged": findings.converged, "checks": [asdict(check) for check in findings.checks], "files": listing}
+        (draft / MANIFEST).write_bytes(json_bytes({**record.run, "format_version": FORMAT, **outcome}))
+
+
+def redraw(record: Record, folder: Path, run: dict[str, Any]) -> None:
+    """Replaces the report and its figures, and leaves all else as it was saved."""
+    files = _report_files(record)
+    with explained(folder):
+        for name, content in files.items():
+            (folder / name).parent.mkdir(exist_ok=True)
+            replace_file(folder / name, content)
+        listing = run["files"] | {name: checksum(folder / name) for name in files}
+        replace_file(folder / MANIFEST, json_bytes(run | {"files": listing}))
