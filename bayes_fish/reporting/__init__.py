@@ -1,1 +1,1 @@
-"""Figures, the page and the workbook. This layer formats findings and computes none."""
+"""Findings as figures, tables and a page. Nothing here computes a result."""

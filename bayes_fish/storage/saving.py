@@ -14,6 +14,8 @@ import tomli_w
 
 from bayes_fish import __version__
 from bayes_fish.advice.findings import Findings
+from bayes_fish.fishery.compiled import cores
+from bayes_fish.reporting.pictures import drawing_ahead
 from bayes_fish.inputs.files import long_csv
 from bayes_fish.inputs.study import Study
 from bayes_fish.storage.folder import MANIFEST, TOOL, explained, files_in, replace_file, whole_folder
@@ -60,22 +62,16 @@ def _write_study(study: Study, folder: Path) -> None:
     (folder / "study.toml").write_bytes((head + tomli_w.dumps(tables)).encode("utf-8"))
 
 
-def _report_files(record: Record, started: Any = None) -> dict[str, bytes]:
-    from bayes_fish.reporting.drawing import start_drawing
+def _report_files(record: Record, pictures: dict[str, bytes]) -> dict[str, bytes]:
     from bayes_fish.reporting.page import page
 
-    pictures = (started or start_drawing(record.findings))()
     html = page(record.findings, pictures, record.run).encode("utf-8")
     return {REPORT: html} | {f"figures/{name}.png": picture for name, picture in pictures.items()}
 
 
 def save(record: Record, folder: Path, report: bool) -> None:
-    findings, started = record.findings, None
-    with whole_folder(folder) as draft:
-        if report:
-            from bayes_fish.reporting.drawing import start_drawing
-
-            started = start_drawing(findings)
+    findings = record.findings
+    with whole_folder(folder) as draft, drawing_ahead(findings, cores() if report else 1) as pictures:
         write_record(record, draft)
         _write_study(record.study, draft)
         tables = all_tables(findings)
@@ -84,7 +80,7 @@ def save(record: Record, folder: Path, report: bool) -> None:
         for name, frame in tables.items():
             (draft / "tables" / f"{name}.csv").write_bytes(csv_bytes(frame))
         write_workbook(tables, draft / "tables" / "tables.xlsx")
-        for name, content in (_report_files(record, started) if report else {}).items():
+        for name, content in (_report_files(record, pictures()) if report else {}).items():
             (draft / name).parent.mkdir(exist_ok=True)
             (draft / name).write_bytes(content)
         listing = {name: checksum(draft / name) for name in files_in(draft)}
@@ -94,7 +90,8 @@ def save(record: Record, folder: Path, report: bool) -> None:
 
 def redraw(record: Record, folder: Path, run: dict[str, Any]) -> None:
     """Replaces the report and its figures, and leaves all else as it was saved."""
-    files = _report_files(record)
+    with drawing_ahead(record.findings, cores()) as pictures:
+        files = _report_files(record, pictures())
     with explained(folder):
         for name, content in files.items():
             (folder / name).parent.mkdir(exist_ok=True)

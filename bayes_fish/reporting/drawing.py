@@ -1,0 +1,42 @@
+"""Draws the figures that a result allows, and turns them into pictures."""
+
+import io
+import warnings
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+from PIL import Image
+
+from bayes_fish.advice.findings import Findings
+from bayes_fish.reporting.figures.style import FIGURES, RED, SETTINGS
+from bayes_fish.reporting.view import View
+
+_DPI = 170
+
+
+def available(findings: Findings) -> list[str]:
+    return [name for name, entry in FIGURES.items() if entry.possible(View(findings))]
+
+
+def draw(findings: Findings, name: str) -> Figure:
+    with mpl.rc_context(SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.simplefilter("ignore", UserWarning)  # of an axis with nothing to span, as when no one fishes
+        page = FIGURES[name].draw(View(findings))
+        if not findings.converged and name != "data":
+            page.suptitle("NOT CONVERGED: do not rely on this figure", color=RED, weight="bold")
+    return page
+
+
+def as_png(page: Figure) -> bytes:
+    """In 256 colours, which makes it a third of the size."""
+    raw, packed = io.BytesIO(), io.BytesIO()
+    with mpl.rc_context(SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.simplefilter("ignore", UserWarning)  # of letters that the font lacks
+        page.savefig(raw, format="png", dpi=_DPI, facecolor="white", pil_kwargs={"compress_level": 0})
+    picture = Image.open(raw).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    picture.save(packed, "png", dpi=(_DPI, _DPI))
+    return packed.getvalue()
+
+
+def picture(findings: Findings, name: str) -> bytes:
+    return as_png(draw(findings, name))
