@@ -42,8 +42,7 @@ def _fleet(study: Study, fishery: Fishery) -> tuple[Fleet, Fishery, Fleet]:
 
 def _add_curves(findings: Findings, fishery: Fishery, fleet: Fleet) -> None:
     curves = sustainable_curves(fishery, fleet, 50)
-    findings.tabulate("sustainable_curves", curves[["effort", "revenue", "cost"]])
-    findings.tabulate("sustainable_curves", {"stable": curves.stable})
+    findings.tabulate("sustainable_curves", curves[["biomass", "effort", "revenue", "cost", "stable"]])
 
 
 def _add_open_access(findings: Findings, study: Study, state: Situation, fishery: Fishery) -> None:

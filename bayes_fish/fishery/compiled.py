@@ -6,7 +6,9 @@ function of `maths`, `growth`, `within_year`, `demand` and `cost` on scalars.
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -20,6 +22,7 @@ from bayes_fish.fishery.cache import DiskCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_ONE_CORE = ContextVar("one core", default=False)
 _OPTIONS = {"error_model": "numpy"}  # 1/0 is infinite, as it is in arrays
 
 
@@ -44,9 +47,19 @@ def callback(function: Callable[..., Any], signature: Any) -> CFunc:
     return pointer
 
 
+@contextmanager
+def one_core() -> Iterator[None]:
+    """For work that is already one of many side by side."""
+    token = _ONE_CORE.set(True)
+    try:
+        yield
+    finally:
+        _ONE_CORE.reset(token)
+
+
 def cores() -> int:
     """How many threads to use: BAYES_FISH_CORES, or all that this process may run on."""
-    asked = os.environ.get("BAYES_FISH_CORES", "")
+    asked = "1" if _ONE_CORE.get() else os.environ.get("BAYES_FISH_CORES", "")
     if asked.isdecimal() and int(asked) > 0:
         return int(asked)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -93,7 +106,7 @@ def _positive_part(z: float) -> float:
 
 @for_scalars(maths.softplus)
 def _softplus(z: float) -> float:
-    return z if z > 37.0 else math.log1p(math.exp(z))
+    return z if z > maths.LINEAR_ABOVE else math.log1p(math.exp(z))
 
 
 @for_scalars(maths.exprel)

@@ -14,6 +14,7 @@ from scipy import special
 Array: TypeAlias = NDArray[np.float64]
 Number: TypeAlias = Any  # a float, an array, a dual number or a tensor
 
+LINEAR_ABOVE = 20.0  # compiled code takes softplus(z) for z beyond this, which errs by 2e-9
 SERIES_BELOW = 1e-3  # nearer to zero than this, a removable singularity is summed as a series
 
 

@@ -15,10 +15,9 @@ from bayes_fish.fishery.swept_area import GEAR_POWERS, swept_catchability
 from bayes_fish.inputs.defaults import error_prior, flat_q, gear_priors, prior
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.indices import Index
+from bayes_fish.inputs.limits import FEWEST_YEARS
 from bayes_fish.inputs.priors import Prior
 from bayes_fish.inputs.study import Study
-
-FEWEST_YEARS = 3
 
 
 def key(name: str, case: str = "") -> str:
@@ -37,6 +36,7 @@ class Source:
     `scale`, `creep` and `error` are keys of parameters, or empty. x is biomass in year number
     `position` at `time` (NaN: the fished biomass); K for the unfished stock; x/K for a depletion
     prior. s is 1 except for a relative index. `tails` is Student's degrees of freedom, or infinite.
+    With `gamma`, x/K instead has a gamma prior, whose mean is the value and whose CV is `log_sd`.
     """
 
     name: str
@@ -50,6 +50,7 @@ class Source:
     creep: str = ""
     elapsed: Array = field(default_factory=lambda: np.zeros(1))
     tails: float = np.inf
+    gamma: bool = False
 
     def neighbours(self, years: int) -> tuple[Array, Array, Array]:
         """Each point's place among the year starts before and after it, and among the fished years."""
@@ -213,8 +214,10 @@ def design_of(study: Study) -> Design:
         sources += _index_sources(study, index, index.name if len(data.indices) > 1 else "", priors)
     sources += _survey_sources(study, priors)
     for depletion in study.settings.depletion:
-        position, (median, log_sd) = depletion.year - data.years[0], (depletion.prior.a, depletion.prior.b)
-        sources.append(_single(f"depletion in {depletion.year}", "depletion", position, 0.0, median, log_sd))
+        a, b, gamma = depletion.prior.a, depletion.prior.b, depletion.prior.family == "gamma"
+        centre, spread = (a / b, a**-0.5) if gamma else (a, b)
+        name, position = f"depletion in {depletion.year}", depletion.year - data.years[0]
+        sources.append(replace(_single(name, "depletion", position, 0.0, centre, spread), gamma=gamma))
 
     fleet_q = key("q", data.fleet_index if len(data.indices) > 1 else "") if data.fleet_index else ""
     fleet_q = fleet_q if fleet_q in priors else ""

@@ -93,7 +93,7 @@ def _exp(z: float) -> tuple[float, float]:
 
 
 def _softplus(z: float) -> tuple[float, float]:
-    if z > 37.0:
+    if z > maths.LINEAR_ABOVE:
         return z, 1.0
     grown = math.exp(z)
     return math.log1p(grown), grown / (1.0 + grown)

@@ -60,4 +60,4 @@ def learn_guide(z: Array, paths: Outputs, free: int, damped: float) -> tuple[Gui
     slopes = np.vstack([fitted[:, 1:], best[years:]]) / spread
     expected = np.column_stack([np.log(paths.values["initial_depletion"]), paths.end[:, :-1]])
     lowest = np.quantile(expected, 0.005, axis=0) - expected.std(axis=0) - 0.3
-    return Guide(typical + best[:years] - slopes[-1] @ centre, damped * np.exp(best[:years]), fitted[:, 0] - slopes[:-1] @ centre, lowest, slopes), z
+    return Guide(np.exp(typical + best[:years] - slopes[-1] @ centre), damped * np.exp(best[:years]), fitted[:, 0] - slopes[:-1] @ centre, lowest, slopes), z

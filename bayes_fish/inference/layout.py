@@ -17,8 +17,8 @@ HEAD = _record(
     "n_parameters n_free n_years n_sources n_points continuous deterministic guided schaefer_r schaefer",
     "catch_log_sd process_power log_typical_index",
 )
-YEAR = _record("", "catch log_precision damping anchor lowest")  # the last four are `guide`'s
-SOURCE = _record("first stop scale creep error schooling", "error_power of_capacity tails")
+YEAR = _record("", "catch precision damping anchor lowest")  # the last four are `guide`'s
+SOURCE = _record("first stop scale creep error schooling gamma", "error_power of_capacity tails")
 POINT = _record("before after fished", "weight_before weight_after weight_fished log_value variance elapsed")
 STATE = _record("", "latent catch weight damping keep spread pulled start_pull fished_pull")
 

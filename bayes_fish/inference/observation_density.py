@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from bayes_fish.fishery.compiled import inner
-from bayes_fish.fishery.maths import Array
+from bayes_fish.fishery.maths import Array, exprel
 from bayes_fish.inference.coordinates import enter, leave
 from bayes_fish.inference.layout import FISHED, SCHOOLING, START, K
 
@@ -39,7 +39,10 @@ def observe(
         if variance != known:
             known, log_variance = variance, math.log(variance)
         square, weight = residual * residual / variance, 1.0
-        if source["tails"] < math.inf:
+        if source["gamma"]:
+            weight = exprel(-residual)
+            total -= residual * (1.0 - weight) / variance
+        elif source["tails"] < math.inf:
             total -= 0.5 * (log_variance + (source["tails"] + 1.0) * math.log1p(square / source["tails"]))
             weight = (source["tails"] + 1.0) / (source["tails"] + square)
         else:

@@ -26,12 +26,15 @@ class Prediction:
     mean: Array
     sd: Array
     tails: float = np.inf
+    gamma: bool = False
 
     @property
     def standard_residuals(self) -> Array:
         return (self.observed[:, None] - self.mean) / self.sd
 
     def log_likelihood(self) -> Array:
+        if self.gamma:
+            return stats.loggamma.logpdf(self.mean - self.observed[:, None], self.sd**-2, 2 * np.log(self.sd))
         family = stats.t(self.tails) if np.isfinite(self.tails) else stats.norm
         return family.logpdf(self.standard_residuals) - np.log(self.sd)
 
@@ -52,16 +55,16 @@ def stock_predictions(design: Design, sample: Sample) -> list[Prediction]:
     """One for each index, survey and prior on depletion. The stretches of an index are joined."""
     values = columns(sample.values)
     start, fished = (np.log(sample.values[name].T / values["K"]) for name in ("biomass", "fished_biomass"))
-    parts: dict[tuple[str, str, float], list[tuple[Array, ...]]] = {}
+    parts: dict[tuple[str, str, float, bool], list[tuple[Array, ...]]] = {}
     for source in design.sources:
         mean = source.expected(values, len(design.years), start, fished)
         sd = np.broadcast_to(source.sd(values), mean.shape)
         part = (design.years[0] + source.position, source.log_value, mean.T, sd.T)
-        parts.setdefault((source.name, source.kind, source.tails), []).append(part)
+        parts.setdefault((source.name, source.kind, source.tails, source.gamma), []).append(part)
     predictions = []
-    for (name, kind, tails), stretches in parts.items():
+    for (name, kind, *form), stretches in parts.items():
         years, observed, mean, sd = map(np.concatenate, zip(*stretches, strict=True))
-        predictions.append(Prediction(name, kind, years, observed, mean, sd, tails))
+        predictions.append(Prediction(name, kind, years, observed, mean, sd, *form))
     return predictions
 
 

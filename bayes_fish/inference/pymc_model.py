@@ -120,7 +120,10 @@ def _stock(design: Design) -> None:
     for source in design.sources:
         name = key(f"log_{source.kind}", source.name if source.kind == "depletion" else f"{source.name} from {design.years[0] + source.position[0]}")
         mean, sd = source.expected(values, len(design.years), start, fished), source.sd(values)
-        if np.isfinite(source.tails):
+        if source.gamma:
+            density = pm.Gamma.dist(mu=np.exp(source.log_value), sigma=np.exp(source.log_value) * sd)
+            pm.Potential(name, (pm.logp(density, pt.exp(mean)) + mean).sum())
+        elif np.isfinite(source.tails):
             pm.StudentT(name.replace("/", "_"), nu=source.tails, mu=mean, sigma=sd, observed=source.log_value)
         else:
             pm.Normal(name.replace("/", "_"), mean, sd, observed=source.log_value)

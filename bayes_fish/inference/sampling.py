@@ -25,9 +25,11 @@ from bayes_fish.inference.stock_target import Outputs, outputs, starting_points,
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.settings import Sampler
 
-_STRICTER = (0.985, 0.996, 0.999)
-_DAMPING = (0.5, 0.5, 1.0, 2.0)
-_LONGEST = 4  # times the draws asked for
+_STRICTER = (0.98, 0.993, 0.998)
+_STIFF = 100.0  # a guide's damping
+_MANY = 0.005  # divergences, as a share of the draws
+_APART = 1.15  # an R-hat at which the chains sit in different modes, and more effort is wasted
+_LONGEST = 16_000  # draws before thinning
 _DEEPEST = 7  # doublings of a trajectory: bounds the time that a hopeless fit can take
 _CANDIDATES = 200
 _BATCHES = 20
@@ -40,6 +42,7 @@ class _Effort(NamedTuple):
     tune: int
     draws: int
     thin: int = 1
+    damping: float = 0.5
     attempt: int = 1
 
 
@@ -62,25 +65,32 @@ def _run(target: Target, starts: Array, chains: int, effort: _Effort, rng: np.ra
     return z[:, :: effort.thin].reshape(-1, target.size), statistics | {"diverging": diverging}
 
 
-def _best_of(attempt: Callable[[_Effort], Sample], settings: Sampler) -> Sample:
+def _best_of(attempt: Callable[[_Effort], Sample], settings: Sampler, may_stiffen: bool = False) -> Sample:
     effort, tried = _Effort(settings.target_accept, settings.tune, settings.draws), []
-    for stricter in _STRICTER[: settings.retries] + (1.0,):
+    for target_accept in (*_STRICTER[: settings.retries], 1.0):
         sample = attempt(effort)
-        assert sample.convergence
-        if sample.convergence.passed:
+        verdict = sample.convergence
+        assert verdict
+        log.debug("%s: %s", effort, verdict)
+        tried.append((verdict.shortfall, sample))
+        if verdict.passed:
             return sample
-        tried.append((sample.convergence.shortfall, sample))
-        log.debug("Attempt %d: %s", effort.attempt, sample.convergence)
-        effort = _stricter(effort, sample.convergence, stricter)
+        if effort.attempt > 1 and verdict.rhat > _APART:
+            break
+        effort = _stricter(effort, verdict, target_accept, len(sample), may_stiffen)
     return min(tried, key=lambda entry: entry[0])[1]
 
 
-def _stricter(effort: _Effort, verdict: Convergence, target_accept: float) -> _Effort:
-    # A first failure is usually that of a rough guide, which the next attempt mends without longer chains.
-    longer = not verdict.mixed and (effort.attempt > 1 or verdict.divergences == 0)
+def _stricter(effort: _Effort, verdict: Convergence, target_accept: float, draws: int, may_stiffen: bool) -> _Effort:
+    """Divergences call for smaller steps, and many of them for a stiff guide, which has no cliff but mixes slowly."""
+    rough = verdict.divergences > _MANY * draws or (verdict.divergences and effort.attempt > 1) or verdict.rhat > _APART
+    stiffen = may_stiffen and rough and effort.damping < _STIFF
+    # A first failure is often that of a rough guide, which the next attempt mends without longer chains.
+    longer = stiffen or (not verdict.mixed and (effort.attempt > 1 or verdict.divergences == 0))
     return effort._replace(
         target_accept=max(effort.target_accept, target_accept if verdict.divergences else 0.0),
-        thin=min(effort.thin * 2, _LONGEST) if longer else effort.thin,
+        thin=min(effort.thin * 2, max(_LONGEST // draws, 4)) if longer else effort.thin,
+        damping=_STIFF if stiffen else effort.damping,
         attempt=effort.attempt + 1,
     )
 
@@ -137,7 +147,7 @@ def sample_stock(design: Design, settings: Sampler) -> Sample:
     def attempt(effort: _Effort) -> Sample:
         nonlocal target, z, out
         if not design.deterministic:
-            guide, z = learn_guide(z, out, len(design.free), _DAMPING[effort.attempt - 1])
+            guide, z = learn_guide(z, out, len(design.free), effort.damping)
             target = stock_target(design, guide)
         z, statistics = _run(target, z, settings.chains, effort, rng)
         out = outputs(design, target, z)
@@ -145,7 +155,7 @@ def sample_stock(design: Design, settings: Sampler) -> Sample:
         verdict = convergence(_watched(design, values), statistics, effort.attempt)
         return Sample(values, np.append(design.years, design.years[-1] + 1), statistics, verdict)
 
-    return _best_of(attempt, settings)
+    return _best_of(attempt, settings, may_stiffen=not (design.continuous or design.deterministic))
 
 
 def sample_prices(design: PriceDesign, settings: Sampler) -> Sample:

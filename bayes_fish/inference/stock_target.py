@@ -19,7 +19,7 @@ _STARTING_SD = 0.12
 class Guide(NamedTuple):
     """By year; see `guide`."""
 
-    log_precision: Array
+    precision: Array
     damping: Array
     anchor: Array
     lowest: Array
@@ -73,7 +73,7 @@ def _observations(design: Design) -> tuple[Array, Array]:
         row["first"], row["stop"], row["tails"] = first, stop, source.tails
         row["scale"], row["creep"], row["error"] = rows[source.scale], rows[source.creep], rows[source.error]
         row["schooling"], row["of_capacity"] = source.kind == "index", source.kind != "depletion"
-        row["error_power"] = _power(source.error)
+        row["error_power"], row["gamma"] = _power(source.error), source.gamma
         own, first = points[first:stop], stop
         own["before"], own["after"], own["fished"] = source.neighbours(last)
         own["weight_before"], own["weight_after"], own["weight_fished"] = source.weights(last)
@@ -88,7 +88,7 @@ def stock_target(design: Design, guide: Guide | None = None) -> Target:
     years['lowest'] = -30.0
     years["catch"][:n] = design.catch
     if guide:
-        years["log_precision"], years["damping"], years["anchor"], years["lowest"], slopes[:] = guide
+        years["precision"], years["damping"], years["anchor"], years["lowest"], slopes[:] = guide
     tables = {"parameters": table, "years": years, "sources": sources, "points": points, "slopes": slopes}
     shape = design.priors["shape"]
     settings = {name: values.ctypes.data for name, values in tables.items()} | {

@@ -76,6 +76,7 @@ def forward(z: Array, head: Any, years: Any, slopes: Array, entries: Any, states
     expected, total, tilt = math.log(entries[INITIAL]["value"]), 0.0, 0.0
     for k in range(free):
         tilt += slopes[n + 1, k] * z[k]
+    tilted, spreads = math.exp(tilt), 1.0
     for t in range(n + 1):
         year, state = years[t], states[t]
         state["catch"], state["start_pull"], state["fished_pull"] = year["catch"] / entries[K]["value"], 0.0, 0.0
@@ -92,12 +93,14 @@ def forward(z: Array, head: Any, years: Any, slopes: Array, entries: Any, states
             for k in range(free):
                 anchor += slopes[t, k] * z[k]
             scale = sd * math.exp(parts[t, LOG_SLOPE, 0]) if head["continuous"] else sd
-            state["weight"] = scale * scale * math.exp(year["log_precision"] + tilt)
+            state["weight"] = scale * scale * year["precision"] * tilted
             state["damping"] = year["damping"] * math.exp(DAMPING_GROWTH * parts[t, INSTABILITY, 0])
             keep = 1.0 / (1.0 + state["damping"] + state["weight"])
             state["keep"], state["spread"], state["pulled"] = keep, scale * math.sqrt(keep), parts[t, PREDICTED, 0] - anchor
             state["latent"] = anchor + keep * state["pulled"] + state["spread"] * z[free + t]
-            total += math.log(state["spread"])
+            spreads *= state["spread"]
+            if t % 8 == 7 or t == n:  # one logarithm for several years
+                total, spreads = total + math.log(spreads), 1.0
         else:
             state["latent"] = expected if head["deterministic"] else z[free + t]
         if t < n:

@@ -85,7 +85,7 @@ def _with_effort(given: list[Series], years: Array, catch: Array, effort: Array,
 def _index(series: Series, settings: Settings, years: Array, notes: Notes) -> Index | None:
     options = settings.index.get(series.name, IndexOptions())
     points = [point for point in series.points if years[0] <= point.year <= years[-1] + 1]
-    if outside := [str(point.year) for point in series.points if point not in points]:
+    if outside := [str(point.year) for point in series.points if not years[0] <= point.year <= years[-1] + 1]:
         notes.warn(f"'{series.name}' is not used in {', '.join(outside)}: there is no catch to go with it.")
     for point in points:
         where = f"{point.place or notes.origin}: '{series.name}' in {point.year}"

@@ -1,5 +1,7 @@
 """The most that an input may hold. Each is far above real use, and past it the refusal is quick."""
 
+FEWEST_YEARS = 3  # of catch, for a fit
+
 MOST_FILE_BYTES = 50_000_000
 MOST_STUDY_BYTES = 1_000_000
 MOST_UNPACKED_BYTES = 100_000_000  # a workbook's contents, once unzipped

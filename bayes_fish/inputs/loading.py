@@ -9,6 +9,7 @@ from typing import Any
 from bayes_fish.inputs import bundled
 from bayes_fish.inputs.errors import InputError, suggestion
 from bayes_fish.inputs.files import read_toml, read_tows
+from bayes_fish.inputs.files.text import locate_file
 from bayes_fish.inputs.validation import merged
 
 
@@ -38,10 +39,6 @@ def locate(source: str | os.PathLike[str]) -> Located:
     return Located({"data": {"file": path.name}}, path.parent, path.name)
 
 
-def _beside(folder: Path, name: str) -> Path:
-    return folder / name.replace("\\", "/")
-
-
 def with_prior_set(tables: Mapping[str, Any], folder: Path, origin: str) -> dict[str, Any]:
     """Puts the set that `[priors] set` names beneath the study's own entries."""
     priors = tables.get("priors")
@@ -50,7 +47,7 @@ def with_prior_set(tables: Mapping[str, Any], folder: Path, origin: str) -> dict
     name = str(priors["set"])
     sets = [known for known in bundled.prior_sets() if known not in ("defaults", "resilience")]
     if name.casefold().endswith(".toml"):
-        entries = read_toml(_beside(folder, name))
+        entries = read_toml(locate_file(folder, name))
     elif name in sets:
         entries = bundled.prior_set(name)
     else:
@@ -66,7 +63,7 @@ def with_tows(tables: Mapping[str, Any], folder: Path, mass: str | None) -> dict
             return survey
         strata = {
             name: {"area_km2": float(area), "densities": [float(density) for density in densities]}
-            for name, (area, densities) in read_tows(_beside(folder, survey["tows"]), mass).items()
+            for name, (area, densities) in read_tows(locate_file(folder, survey["tows"]), mass).items()
         }
         return {key: value for key, value in survey.items() if key != "tows"} | {"strata": strata}
 

@@ -136,9 +136,13 @@ class Depletion(Section):
         return entry
 
     @model_validator(mode="after")
-    def _lognormal(self) -> Self:
-        if self.prior.family != "lognormal" or self.prior.median > 2:
-            raise ValueError("give biomass as a share of K, by low and high, or by median and cv or log_sd.")
+    def _share_of_capacity(self) -> Self:
+        prior = self.prior
+        if prior.family not in ("lognormal", "gamma") or prior.median > 2:
+            raise ValueError(
+                "give biomass as a share of K: by low and high, by median and cv or log_sd, "
+                'or by dist = "gamma" with mean and sd.'
+            )
         return self
 
 
@@ -223,7 +227,7 @@ class Decision(Section):
 class Sampler(Section):
     draws: int = Field(1000, ge=10)
     chains: int = Field(4, ge=2, le=64)
-    tune: int = Field(400, ge=20, le=100_000)
+    tune: int = Field(300, ge=20, le=100_000)
     target_accept: Annotated[float, Field(ge=0.5, lt=1)] = 0.9
     retries: int = Field(3, ge=0, le=3)
     seed: int = Field(1, ge=0, lt=2**63)

@@ -13,10 +13,10 @@ from bayes_fish.inputs.files.draft import listed
 from bayes_fish.inputs.files.guesses import Guesses, guess_data
 from bayes_fish.inputs.priors import Prior
 from bayes_fish.inputs.series import Stock
+from bayes_fish.inputs.limits import FEWEST_YEARS
 from bayes_fish.inputs.study import Study
 
 _WIDTH = 100
-_FEWEST_YEARS = 3
 _R = {"resilience": "medium"}
 _OPTIONAL = """\
 [swept_area]  # a trawl fleet's gear, which sets q; each entry is a number or a prior
@@ -57,8 +57,8 @@ def study_template(data_file: Path, study_folder: Path) -> str:
     stock = guesses.read(**units)
     tables = {"data": {"file": path, **guesses.entries}, "priors": {"r": _R}}
     study = Study.of(tables, stock, study_folder, data_file.name)
-    if (years := len(study.observed.years)) < _FEWEST_YEARS:
-        raise InputError(f"{data_file.name}: a fit needs {_FEWEST_YEARS} years of catch, and has {years}.")
+    if (years := len(study.observed.years)) < FEWEST_YEARS:
+        raise InputError(f"{data_file.name}: a fit needs {FEWEST_YEARS} years of catch, and has {years}.")
     blocks = [
         _comment(
             "A bayes_fish study. Check every line marked as a guess, then run `bayes-fish assess` on it."

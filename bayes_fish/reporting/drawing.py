@@ -38,5 +38,9 @@ def as_png(page: Figure) -> bytes:
     return packed.getvalue()
 
 
-def picture(findings: Findings, name: str) -> bytes:
-    return as_png(draw(findings, name))
+def picture(findings: Findings, name: str) -> bytes | str:
+    """The PNG, or why there is none: a figure that fails must not cost the user the rest of a run."""
+    try:
+        return as_png(draw(findings, name))
+    except Exception as error:
+        return f"{type(error).__name__}: {error}"

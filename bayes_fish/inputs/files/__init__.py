@@ -6,7 +6,7 @@ Bytes become text (`text`), text or a workbook becomes a grid of cells (`delimit
 """
 
 from bayes_fish.inputs.files.long import long_csv
-from bayes_fish.inputs.files.reading import read_stock, read_stocks, stock_from_frame
+from bayes_fish.inputs.files.reading import read_stock, read_stocks, stock_from_frame, stocks_from_frame
 from bayes_fish.inputs.files.source import Columns, DataSource
 from bayes_fish.inputs.files.study_file import read_toml
 from bayes_fish.inputs.files.tows import read_tows
@@ -20,4 +20,5 @@ __all__ = [
     "read_toml",
     "read_tows",
     "stock_from_frame",
+    "stocks_from_frame",
 ]

@@ -102,7 +102,12 @@ class Entry:
                 f"{name}.low", f"{low:g} to {high:g} is no range of {what}. Make 0 < {name}.low < {name}.hi."
             )
             return None
-        return {"low": low, "high": high, "source": f"{self.ids.table.name}, {name}.low and {name}.hi"}
+        source = f"{self.ids.table.name}, {name}.low and {name}.hi"
+        if name == "r":
+            return {"low": low, "high": high, "source": source}
+        # CMSY++ gives a range of depletion this mean and sd. A low end of 0.01 means only "nearly
+        # nothing", and a lognormal stretched down to it would stretch as far upward.
+        return {"dist": "gamma", "mean": (low + high) / 2, "sd": (high - low) / 3.92, "source": source}
 
     def apply(self) -> None:
         draft, priors = self.draft, {}

@@ -45,8 +45,36 @@ def read_stocks(source: DataSource, units: Units, folder: Path) -> Iterator[tupl
 
 def stock_from_frame(frame: "pd.DataFrame", source: DataSource, units: Units) -> Stock:
     """The year is a column or the frame's index. Of `source`, the keys that name files are not used."""
+    return _open_frame(frame, source).one(units)
+
+
+def stocks_from_frame(
+    frame: "pd.DataFrame", source: DataSource, units: Units
+) -> Iterator[tuple[str, Stock | InputError]]:
+    return _open_frame(frame, source).each(units)
+
+
+def _open_frame(frame: "pd.DataFrame", source: DataSource) -> "_Stocks":
     readers = _table_readers(yearly_table(frames.frame_grid(frame), source), source)
-    return _Stocks.of(readers, frames.NAME, "stock", source, None).one(units)
+    ids = read_id_file(locate_file(Path(), source.settings), source) if source.settings else None
+    return _Stocks.of(readers, frames.NAME, "stock", source, ids)
+
+
+@dataclass(frozen=True)
+class _Counted:
+    """An iterator that can tell a progress bar its length."""
+
+    items: Iterator[tuple[str, Stock | InputError]]
+    count: int
+
+    def __iter__(self) -> "_Counted":
+        return self
+
+    def __next__(self) -> tuple[str, Stock | InputError]:
+        return next(self.items)
+
+    def __length_hint__(self) -> int:
+        return self.count
 
 
 @dataclass(frozen=True)
@@ -95,7 +123,7 @@ class _Stocks:
         names = self._chosen()
         if self.ids and self.source.stock is None and len(names) > 1:
             names += [name for name in self.ids.rows if name not in self.readers and not is_summary(name)]
-        return map(attempt, names)
+        return _Counted(map(attempt, names), len(names))
 
     def _chosen(self) -> list[str]:
         wanted = self.source.stock

@@ -53,7 +53,7 @@ def stock_history(view: View) -> Figure:
     page, axes = panels(3, 1, 1.95, sharex=True)
     for panel, quantity in zip(axes, ("biomass", "b_over_bmsy", "f_over_fmsy"), strict=True):
         rows = view.series(quantity, view.basis)
-        band(panel, rows, "year", number=quantity == "f_over_fmsy")
+        band(panel, rows, "year", number=int(quantity == "f_over_fmsy"))
         from_zero(panel, view.title(quantity), ceiling(rows, at_least=1.1 * (quantity != "biomass")))
         reference(panel, None if quantity == "biomass" else 1.0)
         by_year(panel, 8)

@@ -58,7 +58,7 @@ def figure(needs: str | Callable[[View], Any]) -> Callable[[Callable[[View], Fig
 
 def tick(value: float, _: Any = None) -> str:
     size, letter = next((scale for scale in ((1e9, "bn"), (1e6, "M")) if 1e13 > abs(value) >= scale[0]), (1, ""))
-    return f"{value / size:,.6g}{letter}".replace("-", "−", value < 0)
+    return f"{value / size:,.6g}{letter}".replace("-", "−", int(value < 0))
 
 
 def panels(count: int, columns: int = 2, height: float = 2.6, **options: Any) -> tuple[Figure, list[Axes]]:

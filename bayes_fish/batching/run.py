@@ -1,0 +1,93 @@
+"""The batch verb."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, nullcontext
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bayes_fish.batching import ledger, pools
+from bayes_fish.batching.tasks import Outcome, Plan, Task, plan
+from bayes_fish.fishery.compiled import cores
+from bayes_fish.inputs.errors import InputError
+from bayes_fish.progress import Progress, log
+from bayes_fish.storage.folder import MANIFEST, claim, explained, replace_file
+from bayes_fish.storage.saving import REPORT, json_bytes, run_head
+from bayes_fish.storage.sheets import csv_bytes
+from bayes_fish.verbs import checked_interval
+
+
+def _fit_all(folder: Path, planned: Plan, scheduler: str | None, workers: int, bar: Progress) -> tuple[list[str], int]:
+    """Returns every stock's name, and how many were fitted now."""
+    names, fitted = [], 0
+
+    def pending() -> Iterator[Task]:
+        for item in planned.items:
+            names.append(item.name)
+            if isinstance(item, Outcome):
+                ledger.keep(folder, item)
+            elif not (earlier := ledger.kept(folder, item.name)) or earlier.fingerprint != item.fingerprint:
+                yield item
+                continue
+            bar.advance()
+
+    with closing(pools.on_cluster(pending(), scheduler) if scheduler else pools.on_processes(pending(), workers)) as outcomes:
+        for outcome in outcomes:
+            ledger.keep(folder, outcome)
+            fitted += 1
+            bar.advance()
+    return names, fitted
+
+
+def _write_overview(folder: Path, stocks: pd.DataFrame, run: dict[str, Any]) -> None:
+    from bayes_fish.reporting.overview import overview
+
+    html, kobe = overview(stocks, run)
+    (folder / "figures").mkdir(exist_ok=True)
+    for name, content in {REPORT: html.encode(), "figures/kobe.png": kobe, "stocks.csv": csv_bytes(stocks)}.items():
+        replace_file(folder / name, content)
+    ledger.write_summary(folder, stocks)
+
+
+def batch(
+    file: "str | os.PathLike[str] | pd.DataFrame",
+    *,
+    out: str | os.PathLike[str] | None = None,
+    settings: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    seed: int | None = None,
+    interval: float = 0.95,
+    progress: bool = True,
+    **sections: Any,
+) -> pd.DataFrame:
+    """Fits every stock of a many-stock file, and returns a row for each with its verdict and status.
+
+    `settings` is CMSY's ID file, or a study file for all stocks; further keywords are sections of
+    such a study. Stocks go to `workers` local processes, or to the Dask cluster at `scheduler`.
+    A stock that cannot be fitted gets a row with the reason. With `out`, the summary and an overview
+    are written there, and a second call refits only what is missing or changed.
+    """
+    if workers is not None and workers < 1:
+        raise InputError(f"workers is {workers}. Give 1 or more.")
+    planned = plan(file, settings, seed, checked_interval(interval), sections)
+    with tempfile.TemporaryDirectory() if out is None else nullcontext(out) as place, Progress(progress) as bar:
+        folder, run = claim(Path(place), batch=True), run_head("batch", planned.seed, interval)
+        with explained(folder):
+            folder.mkdir(exist_ok=True)
+            replace_file(folder / MANIFEST, json_bytes(run | {"complete": False}))
+            (folder / "stocks").mkdir(exist_ok=True)
+            bar.stage(f"Fitting {planned.stocks} stocks", planned.stocks)
+            names, fitted = _fit_all(folder, planned, scheduler, min(workers or cores(), planned.stocks), bar)
+            stocks = ledger.stock_table(folder, names)
+            if out is not None:
+                _write_overview(folder, stocks, run)
+            counts = {verdict: int(count) for verdict, count in stocks["verdict"].value_counts().items()}
+            replace_file(folder / MANIFEST, json_bytes(run | {"complete": True, "fitted_in_this_run": fitted, "stocks": counts}))
+        log.info("%d fitted in this run; %d kept or refused.", fitted, len(names) - fitted)
+        for row in stocks[stocks["verdict"] == "failed"].head(10).itertuples():
+            log.warning("%s failed: %s", row.stock, row.reason)
+    return stocks

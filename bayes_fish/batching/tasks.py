@@ -1,0 +1,123 @@
+"""One stock of a batch: what to fit, and the small outcome that comes back. Neither needs a shared disk."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from operator import length_hint
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from bayes_fish import __version__
+from bayes_fish.inputs.errors import InputError
+from bayes_fish.inputs.files import DataSource, long_csv, read_stocks, read_toml, stocks_from_frame
+from bayes_fish.inputs.loading import Located, locate, with_prior_set
+from bayes_fish.inputs.series import Stock
+from bayes_fish.inputs.study import Study, changed
+from bayes_fish.inputs.validation import validated
+
+DRAWS = 500  # for each chain: a batch keeps only summaries
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str
+    study: Study
+    interval: float
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes if anything that could change the outcome does."""
+        assert self.study.stock
+        tables, source = self.study.tables(), self.study.settings.data
+        tables["data"] = source and source.missing_catch
+        text = json.dumps([__version__, self.interval, tables, long_csv([self.study.stock], times=True)], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`verdict` is converged, not converged or failed. One with no `fingerprint` is tried again next time."""
+
+    name: str
+    verdict: str
+    reason: str = ""
+    fingerprint: str = ""
+    status: dict[str, Any] = field(default_factory=dict)
+    summary: dict[str, list[Any]] = field(default_factory=dict)
+    checks: list[dict[str, str]] = field(default_factory=list)
+
+
+class Plan(NamedTuple):
+    """`items` gives each stock's task, read only when asked for, or its outcome if it is refused."""
+
+    seed: int
+    stocks: int
+    items: Iterator[Task | Outcome]
+
+
+def failure(name: str, error: BaseException) -> Outcome:
+    faults = error.faults if isinstance(error, InputError) else [f"{type(error).__name__}: {error}"]
+    return Outcome(name, "failed", " ".join(faults[:3]) + f" And {len(faults) - 3} more." * (len(faults) > 3))
+
+
+def stock_seed(seed: int, name: str) -> int:
+    return int.from_bytes(hashlib.sha256(f"{seed}:{name}".encode()).digest()[:4])
+
+
+def _common(source: Any, settings: str | os.PathLike[str] | None, sections: dict[str, Any]) -> Located:
+    place = locate(source) if isinstance(source, str | os.PathLike) else Located({}, Path(), "the study")
+    tables = with_prior_set(place.tables, place.folder, place.origin)
+    if settings is not None and Path(settings).suffix.casefold() == ".toml":
+        common = with_prior_set(read_toml(Path(settings)), Path(settings).parent, Path(settings).name)
+        validated(common, Path(settings).name)
+        common["data"] = {key: value for key, value in common.get("data", {}).items() if key not in ("file", "stock")}
+        tables = changed(tables, common)
+    elif settings is not None:
+        tables = changed(tables, {"data": {"settings": str(Path(settings).resolve())}})
+    return Located(with_prior_set(changed(tables, sections), Path(), place.origin), place.folder, place.origin)
+
+
+def plan(source: Any, settings: str | os.PathLike[str] | None, seed: int | None, interval: float, sections: dict[str, Any]) -> Plan:
+    place = _common(source, settings, sections | ({} if seed is None else {"sampler": sections.get("sampler", {}) | {"seed": seed}}))
+    given = validated(place.tables, place.origin)
+    data = given.data or DataSource()
+    stocks = read_stocks(data, given.units, place.folder) if isinstance(source, str | os.PathLike) else stocks_from_frame(source, data, given.units)
+
+    def task(name: str, stock: Stock | InputError) -> Task | Outcome:
+        if isinstance(stock, InputError):
+            return failure(name, stock)
+        sampler = {"draws": DRAWS} | place.tables.get("sampler", {}) | {"seed": stock_seed(given.sampler.seed, name)}
+        try:
+            return Task(name, Study.of(place.tables | {"name": name, "sampler": sampler}, stock, place.folder, name), interval)
+        except InputError as error:
+            return failure(name, error)
+
+    return Plan(given.sampler.seed, length_hint(stocks), (task(name, stock) for name, stock in stocks))
+
+
+def fit_one(task: Task) -> Outcome:
+    """Runs on a worker, on one core. It raises nothing: a fault becomes the stock's outcome."""
+    from bayes_fish.analysis import analyse
+    from bayes_fish.fishery.compiled import one_core
+    from bayes_fish.fits import run_fits
+    from bayes_fish.inputs.defaults import resolved
+    from bayes_fish.progress import Progress
+
+    try:
+        study, silent = resolved(task.study), Progress(shown=False)
+        with one_core():
+            findings = analyse(study, "fit", run_fits(study, "fit", False, silent), False, task.interval, silent)
+    except Exception as error:
+        return failure(task.name, error)
+    doubts = [f"{check.name}: {check.value}." for check in findings.checks if check.verdict in ("fail", "warn")]
+    return Outcome(
+        task.name,
+        "converged" if findings.converged else "not converged",
+        " ".join([*doubts, *study.observed.warnings]),
+        task.fingerprint,
+        findings.facts["status"] | {"msy": findings.facts["msy"]},
+        findings.summary.astype({"year": float}).to_dict("list"),
+        [asdict(check) for check in findings.checks],
+    )
