@@ -55,7 +55,9 @@ class Fitted:
 
     def among(self, candidates: list[refits.Refit], role: refits.Role) -> dict[str, StockFit]:
         return {
-            refit.name: self.stock if refit.repeats(self.study) else StockFit(refit.study, self.samples[refit.key])
+            refit.name: self.stock
+            if refit.repeats(self.study)
+            else StockFit(refit.study, self.samples[refit.key])
             for refit in candidates
             if refit.role == role and (refit.key in self.samples or refit.repeats(self.study))
         }
@@ -72,7 +74,10 @@ def _add_posterior(findings: Findings, fitted: Fitted, state: Situation) -> None
     findings.checks += sampler_checks(stock.sample.convergence)
     if prices and prices.sample.convergence:
         findings.checks += sampler_checks(prices.sample.convergence, "demand")
-    findings.facts["sampler"] = asdict(stock.sample.convergence) | {"chains": stock.sample.chains, "draws": len(stock.sample)}
+    findings.facts["sampler"] = asdict(stock.sample.convergence) | {
+        "chains": stock.sample.chains,
+        "draws": len(stock.sample),
+    }
     findings.facts["swept_q"] = bool(stock.design.swept_q)
     add_model_checks(findings, stock)
 
@@ -81,11 +86,15 @@ def _add_ensemble(findings: Findings, fitted: Fitted, base: Situation) -> Situat
     study = fitted.study
     members = {BASE: fitted.stock} | fitted.among(refits.variants(study), "variant")
     weights = np.array([study.settings.weight, *(variant.weight for variant in study.settings.variant)])
-    states = [base if fit is fitted.stock else fitted_situation(fit, fitted.prices) for fit in members.values()]
+    states = [
+        base if fit is fitted.stock else fitted_situation(fit, fitted.prices) for fit in members.values()
+    ]
     for (name, fit), state, weight in zip(members.items(), states, weights / weights.sum(), strict=True):
         add_alternative(findings, "variants", name, study, state, fit.sample.converged, weight=weight)
         if weight and fit is not fitted.stock and fit.sample.convergence:
-            findings.checks += [check for check in sampler_checks(fit.sample.convergence, name) if check.verdict == "fail"]
+            findings.checks += [
+                check for check in sampler_checks(fit.sample.convergence, name) if check.verdict == "fail"
+            ]
     judge_alternatives(findings, "variants", "Variants")
     ensemble = pooled(states, weights.tolist(), generator(study, "ensemble"))
     sound = all(fit.sample.converged for fit, weight in zip(members.values(), weights, strict=True) if weight)
@@ -99,12 +108,25 @@ def _add_ensemble(findings: Findings, fitted: Fitted, base: Situation) -> Situat
 
 
 def _add_side_by_side(
-    findings: Findings, fitted: Fitted, table: str, title: str, fits: dict[str, StockFit], policy: Policy | None
+    findings: Findings,
+    fitted: Fitted,
+    table: str,
+    title: str,
+    fits: dict[str, StockFit],
+    policy: Policy | None,
 ) -> None:
     """`policy` is that of the study's own fit, if it has been solved."""
     for name, fit in fits.items():
         known = policy if fit is fitted.stock else None
-        add_alternative(findings, table, name, fitted.study, fitted_situation(fit, fitted.prices), fit.sample.converged, known)
+        add_alternative(
+            findings,
+            table,
+            name,
+            fitted.study,
+            fitted_situation(fit, fitted.prices),
+            fit.sample.converged,
+            known,
+        )
     judge_alternatives(findings, table, title)
     findings.facts[table]["used"] = next((name for name, fit in fits.items() if fit is fitted.stock), "")
 
@@ -114,7 +136,9 @@ def _add_biomass_comparison(findings: Findings, fitted: Fitted, policy: Policy |
     if anchored:
         _add_side_by_side(findings, fitted, "anchors", "What sets the stock's size", anchored, policy)
     free = anchored.get("neither", fitted.stock)
-    errors = [source.error for source in free.design.sources if source.name == free.study.observed.fleet_index]
+    errors = [
+        source.error for source in free.design.sources if source.name == free.study.observed.fleet_index
+    ]
     add_surveys(findings, fitted.study, fitted=True)
     add_swept_area(findings, fitted.study, free.sample.values[as_sd(errors[0])] if errors else np.zeros(1))
 
@@ -130,7 +154,9 @@ def _add_assumed(findings: Findings, fitted: Fitted, base: Situation, policy: Po
     judge_alternatives(findings, "assumed", "Fitted against assumed")
 
 
-def _add_advice(findings: Findings, study: Study, state: Situation, prices: PriceFit | None, progress: Progress) -> Policy | None:
+def _add_advice(
+    findings: Findings, study: Study, state: Situation, prices: PriceFit | None, progress: Progress
+) -> Policy | None:
     """Returns the annual policy at the base rate, if there are economics."""
     policies = []
     status.add_status(findings, state)
@@ -143,7 +169,11 @@ def _add_advice(findings: Findings, study: Study, state: Situation, prices: Pric
         add_projections(findings, study, state, policies[0] if policies else None)
         if policies:
             add_decision(findings, study, state, policies)
-    if study.settings.market and state.has_costs and (state.fishery.demand or study.settings.market.quantity_slope):
+    if (
+        study.settings.market
+        and state.has_costs
+        and (state.fishery.demand or study.settings.market.quantity_slope)
+    ):
         progress.stage("Testing the market's stability")
         add_market(findings, study, state, prices)
     return policies[0] if policies else None
@@ -154,16 +184,27 @@ def _add_diagnostics(findings: Findings, fitted: Fitted, checks: bool) -> None:
     add_residuals(findings, stock)
     add_prior_checks(findings, stock)
     status.add_densities(findings, stock.sample.values, stock.prior.values, stock.design.priors)
-    findings.tabulate("prior_status", {"b_over_bmsy": by_draw(stock.prior.values["b_over_bmsy"], year=stock.prior.years)})
+    findings.tabulate(
+        "prior_status", {"b_over_bmsy": by_draw(stock.prior.values["b_over_bmsy"], year=stock.prior.years)}
+    )
     if prices:
         keys = {form: f"demand:{form}" for form in FORMS}
-        rivals = {form: PriceFit(fitted.study, form, fitted.samples[key]) for form, key in keys.items() if key in fitted.samples}
+        rivals: dict[str, PriceFit] = {
+            form: PriceFit(fitted.study, form, fitted.samples[key])
+            for form, key in keys.items()
+            if key in fitted.samples
+        }
         add_prices(findings, prices, rivals, float(np.median(stock.sample.values["msy"])))
         if prices.sample.convergence:
             status.add_densities(findings, prices.sample.values, prices.prior.values, prices.design.priors)
     if checks:
         candidates = refits.diagnostics(fitted.study)
-        add_refit_checks(findings, stock, list(fitted.among(candidates, "peel").values()), fitted.among(candidates, "without"))
+        add_refit_checks(
+            findings,
+            stock,
+            list(fitted.among(candidates, "peel").values()),
+            fitted.among(candidates, "without"),
+        )
 
 
 def _add_baselines(findings: Findings, study: Study) -> None:
@@ -201,7 +242,9 @@ def _without_fit(findings: Findings, study: Study, progress: Progress) -> None:
     findings.facts["draws"] = len(found.sample)
 
 
-def analyse(study: Study, job: Job, samples: Mapping[str, Sample], checks: bool, level: float, progress: Progress) -> Findings:
+def analyse(
+    study: Study, job: Job, samples: Mapping[str, Sample], checks: bool, level: float, progress: Progress
+) -> Findings:
     findings = Findings(level, study.settings.units)
     add_description(findings, study, job)
     with np.errstate(all="ignore"):  # a draw with no value is NaN, and is counted as such

@@ -25,8 +25,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-StudyName = Annotated[str, typer.Argument(metavar="STUDY", help="shrimp, hilsa or albacore; a study file; or a data file.")]
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The result folder. By default, one under reports/.")]
+StudyName = Annotated[
+    str, typer.Argument(metavar="STUDY", help="shrimp, hilsa or albacore; a study file; or a data file.")
+]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The result folder. By default, one under reports/.")
+]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="The random seed. By default the study's, or 1.")]
 Interval = Annotated[float, typer.Option(help="The probability inside each equal-tailed interval.")]
 
@@ -38,7 +42,11 @@ def _show_version(asked: bool) -> None:
 
 
 @app.callback()
-def _options(version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False) -> None:
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
     pass
 
 
@@ -67,7 +75,9 @@ def assess(
     out: Out = None,
     seed: Seed = None,
     interval: Interval = 0.95,
-    checks: Annotated[bool, typer.Option("--checks", help="Add the retrospective, hindcast and leave-one-out refits.")] = False,
+    checks: Annotated[
+        bool, typer.Option("--checks", help="Add the retrospective, hindcast and leave-one-out refits.")
+    ] = False,
 ) -> None:
     """Everything that the study's data allow, and the report."""
     _run("assess", study, out, seed, interval, checks=checks)
@@ -104,7 +114,9 @@ def read(study: StudyName) -> None:
 @app.command()
 def init(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A data file.")],
-    out: Annotated[Path | None, typer.Option(help="A .toml file or a folder. By default, beside the data.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="A .toml file or a folder. By default, beside the data.")
+    ] = None,
 ) -> None:
     """Write a commented study file for a data file."""
     path = bayes_fish.init(file, out=out)
@@ -116,7 +128,9 @@ def init(
 def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A saved result.")],
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write a new result here instead.")] = None,
-    interval: Annotated[float | None, typer.Option(help="Summarise the saved draws with another interval.")] = None,
+    interval: Annotated[
+        float | None, typer.Option(help="Summarise the saved draws with another interval.")
+    ] = None,
 ) -> None:
     """Redraw the report of a saved result, with no refit."""
     _finish(bayes_fish.report(folder, out=out, interval=interval), out or folder)
@@ -124,21 +138,39 @@ def report(
 
 @app.command()
 def batch(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="A file of many stocks, or a study file that names one.")],
-    settings: Annotated[Path | None, typer.Option(metavar="FILE", help="CMSY's ID file, or a study file for all stocks.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Fit on this Dask cluster.")] = None,
-    workers: Annotated[int | None, typer.Option(min=1, help="Local processes. By default, one for each core.")] = None,
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="A file of many stocks, or a study file that names one.")
+    ],
+    settings: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="CMSY's ID file, or a study file for all stocks.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Fit on this Dask cluster.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="Local processes. By default, one for each core.")
+    ] = None,
     out: Out = None,
     seed: Seed = None,
     interval: Interval = 0.95,
 ) -> None:
     """Fit every stock of a many-stock file. Run it again to resume."""
     folder = out or _default_folder(file, "batch")
-    stocks = bayes_fish.batch(file, out=folder, settings=settings, scheduler=scheduler, workers=workers, seed=seed, interval=interval)
+    stocks = bayes_fish.batch(
+        file,
+        out=folder,
+        settings=settings,
+        scheduler=scheduler,
+        workers=workers,
+        seed=seed,
+        interval=interval,
+    )
     counts = stocks["verdict"].value_counts()
     print(f"{len(stocks)} stocks: {', '.join(f'{count} {verdict}' for verdict, count in counts.items())}.")
     print(f"Report: {folder / 'report.html'}")
-    raise typer.Exit(NOT_CONVERGED if "not converged" in counts else 0 if "converged" in counts else BAD_INPUT)
+    raise typer.Exit(
+        NOT_CONVERGED if "not converged" in counts else 0 if "converged" in counts else BAD_INPUT
+    )
 
 
 def main() -> None:

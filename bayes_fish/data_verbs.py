@@ -26,9 +26,14 @@ def _stocks(source: StudyLike, sections: dict[str, Any]) -> list[Stock]:
         stock = Study.load(source, **sections).stock
         return [stock] if stock else []
     place = locate(source)
-    settings = validated(with_prior_set(changed(place.tables, sections), place.folder, place.origin), place.origin)
+    settings = validated(
+        with_prior_set(changed(place.tables, sections), place.folder, place.origin), place.origin
+    )
     found = [stock for _, stock in read_stocks(settings.data or DataSource(), settings.units, place.folder)]
-    sound, faults = [s for s in found if isinstance(s, Stock)], [f for s in found if isinstance(s, InputError) for f in s.faults]
+    sound, faults = (
+        [s for s in found if isinstance(s, Stock)],
+        [f for s in found if isinstance(s, InputError) for f in s.faults],
+    )
     if not sound:
         raise InputError(*faults)
     for fault in faults:
@@ -72,7 +77,11 @@ def init(file: str | os.PathLike[str], *, out: str | os.PathLike[str] | None = N
         with path.open("x", encoding="utf-8") as study:
             study.write(text)
     except FileExistsError:
-        raise InputError(f"{path} exists, and is left alone. Remove it, or choose another name with --out.") from None
+        raise InputError(
+            f"{path} exists, and is left alone. Remove it, or choose another name with --out."
+        ) from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another place with --out.") from None
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}). Choose another place with --out."
+        ) from None
     return path

@@ -60,7 +60,9 @@ def run_fits(study: Study, job: Job, checks: bool, progress: Progress) -> dict[s
         refit.key: partial(fit_stock, refit.study) for refit in others if not refit.repeats(study)
     }
     if job == "assess" and study.observed.priced.sum() >= FEWEST_PRICES:
-        tasks |= {f"demand:{form}": partial(_rival_demand, study, form) for form in FORMS if form != study.demand}
+        tasks |= {
+            f"demand:{form}": partial(_rival_demand, study, form) for form in FORMS if form != study.demand
+        }
     if tasks:
         progress.stage("Fitting the alternatives", len(tasks))
     return samples | _run(tasks, progress)

@@ -11,15 +11,27 @@ log = logging.getLogger("bayes_fish")
 
 
 class Progress(logging.Handler):
-    """A bar in a terminal, and otherwise a line for each stage. While it is open it prints the package's log."""
+    """A bar in a terminal, and otherwise a line for each stage.
+
+    While it is open it prints the package's log.
+    """
 
     def __init__(self, shown: bool = True) -> None:
         super().__init__(logging.INFO if shown else logging.WARNING)
-        self._console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True, force_jupyter=False)
+        self._console = Console(
+            stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True, force_jupyter=False
+        )
         self._plain = shown and not self._console.is_terminal
-        parts = (bars.SpinnerColumn("line"), bars.BarColumn(24), bars.MofNCompleteColumn(), bars.TimeElapsedColumn())
+        parts = (
+            bars.SpinnerColumn("line"),
+            bars.BarColumn(24),
+            bars.MofNCompleteColumn(),
+            bars.TimeElapsedColumn(),
+        )
         text = bars.TextColumn("{task.description}", markup=False)
-        self._bar = bars.Progress(*parts, text, console=self._console, transient=True, disable=self._plain or not shown)
+        self._bar = bars.Progress(
+            *parts, text, console=self._console, transient=True, disable=self._plain or not shown
+        )
         self._task = self._bar.add_task("Starting", total=None)
         self._total = self._done = 0
 
@@ -30,7 +42,9 @@ class Progress(logging.Handler):
         self._bar.start()
         return self
 
-    def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None) -> None:
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
         if not self._bar.disable:
             self._bar.stop()
         log.removeHandler(self)
@@ -48,5 +62,9 @@ class Progress(logging.Handler):
     def advance(self) -> None:
         self._done += 1
         self._bar.advance(self._task)
-        if self._plain and self._total >= 20 and self._done * 20 // self._total > (self._done - 1) * 20 // self._total:
+        if (
+            self._plain
+            and self._total >= 20
+            and self._done * 20 // self._total > (self._done - 1) * 20 // self._total
+        ):
             self._console.print(f"{self._done}/{self._total}")

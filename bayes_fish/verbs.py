@@ -62,13 +62,17 @@ def _posterior_groups(study: Study, samples: dict[str, Sample], findings: Findin
     return groups
 
 
-def _record(study: Study, job: Job, samples: dict[str, Sample], checks: bool, interval: float, bar: Progress) -> Record:
+def _record(
+    study: Study, job: Job, samples: dict[str, Sample], checks: bool, interval: float, bar: Progress
+) -> Record:
     findings = analyse(study, job, samples, checks, interval, bar)
     run = saving.run_head(job, study.settings.sampler.seed, interval) | {"refit_checks": checks}
     return Record(study, findings, samples, _posterior_groups(study, samples, findings), run)
 
 
-def _run(job: Job, study: Study, out: Folder | None, interval: float, progress: bool, checks: bool = False) -> Result:
+def _run(
+    job: Job, study: Study, out: Folder | None, interval: float, progress: bool, checks: bool = False
+) -> Result:
     interval = checked_interval(interval)
     if out is not None:
         claim(Path(out))
@@ -85,7 +89,14 @@ def _run(job: Job, study: Study, out: Folder | None, interval: float, progress: 
 
 
 def assess(
-    study: StudyLike, *, out: Folder | None = None, checks: bool = False, seed: int | None = None, interval: float = 0.95, progress: bool = True, **sections: Any
+    study: StudyLike,
+    *,
+    out: Folder | None = None,
+    checks: bool = False,
+    seed: int | None = None,
+    interval: float = 0.95,
+    progress: bool = True,
+    **sections: Any,
 ) -> Result:
     """Everything that the study's data allow: the fit, its checks, baselines, economics and projections.
 
@@ -100,12 +111,28 @@ def assess(
     return _run("assess", prepared(study, seed, sections), out, interval, progress, checks)
 
 
-def fit(study: StudyLike, *, out: Folder | None = None, seed: int | None = None, interval: float = 0.95, progress: bool = True, **sections: Any) -> Result:
+def fit(
+    study: StudyLike,
+    *,
+    out: Folder | None = None,
+    seed: int | None = None,
+    interval: float = 0.95,
+    progress: bool = True,
+    **sections: Any,
+) -> Result:
     """The posterior and its summary alone. The arguments are those of `assess`."""
     return _run("fit", prepared(study, seed, sections), out, interval, progress)
 
 
-def baselines(study: StudyLike, *, out: Folder | None = None, seed: int | None = None, interval: float = 0.95, progress: bool = True, **sections: Any) -> Result:
+def baselines(
+    study: StudyLike,
+    *,
+    out: Folder | None = None,
+    seed: int | None = None,
+    interval: float = 0.95,
+    progress: bool = True,
+    **sections: Any,
+) -> Result:
     """The least-squares estimates alone, in `tables["baselines"]`. The arguments are those of `assess`."""
     ready = prepared(study, seed, sections)
     if not (ready.stock or ready.settings.vessel):
@@ -113,7 +140,15 @@ def baselines(study: StudyLike, *, out: Folder | None = None, seed: int | None =
     return _run("baselines", ready, out, interval, progress)
 
 
-def economics(study: StudyLike, *, out: Folder | None = None, seed: int | None = None, interval: float = 0.95, progress: bool = True, **sections: Any) -> Result:
+def economics(
+    study: StudyLike,
+    *,
+    out: Folder | None = None,
+    seed: int | None = None,
+    interval: float = 0.95,
+    progress: bool = True,
+    **sections: Any,
+) -> Result:
     """The economics from the priors as they stand, with no fit. The arguments are those of `assess`.
 
     Numbers are fixed and distributions are sampled. The actual biomass is the swept-area series,
@@ -126,14 +161,27 @@ def economics(study: StudyLike, *, out: Folder | None = None, seed: int | None =
     return _run("economics", ready, out, interval, progress)
 
 
-def compare_biomass(study: StudyLike, *, out: Folder | None = None, seed: int | None = None, interval: float = 0.95, progress: bool = True, **sections: Any) -> Result:
-    """Swept-area biomass against the surveys, and the four fits side by side. The arguments are those of `assess`.
+def compare_biomass(
+    study: StudyLike,
+    *,
+    out: Folder | None = None,
+    seed: int | None = None,
+    interval: float = 0.95,
+    progress: bool = True,
+    **sections: Any,
+) -> Result:
+    """Swept-area biomass against the surveys, and the four fits side by side.
+
+    The arguments are those of `assess`.
 
     See `tables["survey_ratios"]` and `tables["anchors"]`.
     """
     ready = prepared(study, seed, sections)
     if not has_both_anchors(ready):
-        raise InputError(f"{ready.origin}: the comparison needs catch and effort, [swept_area], and a [[survey]] within the catch years. Add what is missing.")
+        raise InputError(
+            f"{ready.origin}: the comparison needs catch and effort, [swept_area], and a [[survey]] within "
+            "the catch years. Add what is missing."
+        )
     return _run("comparison", ready, out, interval, progress)
 
 
@@ -142,7 +190,9 @@ def load(folder: Folder) -> Result:
     return Result(opening.open_record(Path(folder)))
 
 
-def report(folder: Folder, *, out: Folder | None = None, interval: float | None = None, progress: bool = True) -> Result:
+def report(
+    folder: Folder, *, out: Folder | None = None, interval: float | None = None, progress: bool = True
+) -> Result:
     """Redraws a saved result's report with no refit, in place or as a new result in `out`.
 
     A new `interval` summarises the saved draws again.
@@ -152,8 +202,17 @@ def report(folder: Folder, *, out: Folder | None = None, interval: float | None 
     with Progress(progress) as bar:
         if interval is not None and checked_interval(interval) != saved.findings.level:
             claim(Path(folder if out is None else out))
-            again = _record(saved.study, saved.run["job"], dict(saved.samples), saved.run.get("refit_checks", False), interval, bar)
-            record = Record(again.study, again.findings, again.samples, again.groups, {**saved.run, "interval": interval})
+            again = _record(
+                saved.study,
+                saved.run["job"],
+                dict(saved.samples),
+                saved.run.get("refit_checks", False),
+                interval,
+                bar,
+            )
+            record = Record(
+                again.study, again.findings, again.samples, again.groups, {**saved.run, "interval": interval}
+            )
         bar.stage("Drawing the report")
         if record is saved and out is None:
             saving.redraw(record, folder, opening.checked_manifest(folder))
@@ -167,4 +226,8 @@ def pymc_model(study: StudyLike, **sections: Any) -> "pymc.Model":
     from bayes_fish.inference.pymc_model import build
 
     ready = prepared(study, None, sections)
-    return build(design_of(ready), price_design_of(ready, ready.demand) if ready.demand else None, cost_priors(ready) if ready.demand else {})
+    return build(
+        design_of(ready),
+        price_design_of(ready, ready.demand) if ready.demand else None,
+        cost_priors(ready) if ready.demand else {},
+    )

@@ -13,46 +13,97 @@ CATCH_GAP = 1.25  # advice differs if the largest catch is this many times the s
 
 
 def add_alternative(
-    findings: Findings, table: str, name: str, study: Study, state: Situation, converged: bool, policy: Policy | None = None, **labels: object
+    findings: Findings,
+    table: str,
+    name: str,
+    study: Study,
+    state: Situation,
+    converged: bool,
+    policy: Policy | None = None,
+    **labels: object,
 ) -> None:
-    """One fit's rows of `table`, and its paths in `table`_paths. `policy` is at the base rate, if already solved."""
+    """One fit's rows of `table`, and its paths in `table`_paths.
+
+    `policy` is at the base rate, if already solved.
+    """
     fishery, fished = state.fishery, len(state.years) > 0
     last = state.biomass[-2 if fished else -1]
-    found = {"r": fishery.r, "K": fishery.K, "msy": fishery.msy, "biomass": last, "b_over_bmsy": last / fishery.b_msy}
+    found = {
+        "r": fishery.r,
+        "K": fishery.K,
+        "msy": fishery.msy,
+        "biomass": last,
+        "b_over_bmsy": last / fishery.b_msy,
+    }
     if fished:
         found["f_over_fmsy"] = state.f_over_fmsy[-1]
     found["catch_at_fmsy"] = fishery.step(state.opening, "rate", fishery.f_msy).catch
     if state.has_economics:
         rate = study.settings.economics.discount_rates[0]
-        steady, policy = steady_state(fishery, [rate]).isel(discount_rate=0), policy or annual_policy(fishery, rate)
+        steady, policy = (
+            steady_state(fishery, [rate]).isel(discount_rate=0),
+            policy or annual_policy(fishery, rate),
+        )
         found |= {key: steady[key].values for key in ("optimal_biomass", "optimal_harvest", "optimal_effort")}
         found["recommended_catch"] = policy.catch(state.opening)
         if fished:
             lost = path_losses(study, state, policy)
             found |= {key: lost[f"total_{key}"].values for key in ("notional_loss", "rent_forgone")}
     labels = {"fit": name, **labels, "converged": converged}
-    findings.tabulate(table, {key: by_draw(draws) for key, draws in found.items()}, **labels, p_overfished=share(last < fishery.b_msy))
+    findings.tabulate(
+        table,
+        {key: by_draw(draws) for key, draws in found.items()},
+        **labels,
+        p_overfished=share(last < fishery.b_msy),
+    )
     if fished:
         years = np.append(state.years, state.year)
-        paths = {"biomass": by_draw(state.biomass, year=years), "b_over_bmsy": by_draw(state.biomass / fishery.b_msy, year=years)}
-        findings.tabulate(f"{table}_paths", paths | {"f_over_fmsy": by_draw(state.f_over_fmsy, year=state.years)}, **labels)
+        paths = {
+            "biomass": by_draw(state.biomass, year=years),
+            "b_over_bmsy": by_draw(state.biomass / fishery.b_msy, year=years),
+        }
+        findings.tabulate(
+            f"{table}_paths", paths | {"f_over_fmsy": by_draw(state.f_over_fmsy, year=state.years)}, **labels
+        )
 
 
 def judge_alternatives(findings: Findings, table: str, title: str) -> None:
-    """The advice depends on the choice if the fits fall on both sides of Bmsy, or their catches are far apart."""
+    """The advice depends on the choice if the fits fall on both sides of Bmsy, or their catches are
+    far apart.
+    """
     rows = findings.tables[table]
-    catch = "recommended_catch" if rows.loc[rows["quantity"] == "recommended_catch", "median"].count() == rows["fit"].nunique() else "catch_at_fmsy"
-    status, catches = (rows[rows["quantity"] == name].set_index("fit")["median"] for name in ("b_over_bmsy", catch))
+    catch = (
+        "recommended_catch"
+        if rows.loc[rows["quantity"] == "recommended_catch", "median"].count() == rows["fit"].nunique()
+        else "catch_at_fmsy"
+    )
+    status, catches = (
+        rows[rows["quantity"] == name].set_index("fit")["median"] for name in ("b_over_bmsy", catch)
+    )
     split, apart = bool(status.min() < 1 <= status.max()), bool(catches.max() > CATCH_GAP * catches.min())
     failed = list(dict.fromkeys(rows.loc[~rows["converged"], "fit"]))
     findings.facts[table] = {"status": status.to_dict(), "catch": catches.to_dict(), "catch_is": catch}
     findings.facts[table] |= {"split": split, "apart": apart, "depends": split or apart, "failed": failed}
     findings.checks.append(
-        judged("Alternatives", title, f"B/Bmsy {status.min():.2f} to {status.max():.2f}; catches "
-               + (f"differ {catches.max() / catches.min():.2f}-fold" if catches.min() > 0 else "from zero"),
-               f"one side of Bmsy; catches within {CATCH_GAP - 1:.0%}", not (split or apart),
-               "The advice depends on this choice. Give the reason for the one that you use, or pool the fits as variants.")
+        judged(
+            "Alternatives",
+            title,
+            f"B/Bmsy {status.min():.2f} to {status.max():.2f}; catches "
+            + (f"differ {catches.max() / catches.min():.2f}-fold" if catches.min() > 0 else "from zero"),
+            f"one side of Bmsy; catches within {CATCH_GAP - 1:.0%}",
+            not (split or apart),
+            "The advice depends on this choice. Give the reason for the one that you use, or pool the fits "
+            "as variants.",
+        )
     )
     if failed:
-        findings.checks.append(judged("Alternatives", f"{title}: convergence", f"not converged: {', '.join(failed)}", "all converge", False,
-                                      "Read those fits as rough. Run one as a study of its own to see why."))
+        findings.checks.append(
+            judged(
+                "Alternatives",
+                f"{title}: convergence",
+                f"not converged: {', '.join(failed)}",
+                "all converge",
+                False,
+                "Read those fits as rough. Run one as a study of its own to see why.",
+            )
+        )

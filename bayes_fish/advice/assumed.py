@@ -30,18 +30,23 @@ class Assumed:
 def _priors(study: Study) -> dict[str, Prior]:
     given = study.settings.priors
     priors = {name: prior(study, name) for name in ("r", "K", "shape", "schooling")} | gear_priors(study)
-    priors |= {name: found for name in ("q", "process_sd", "process_variance") if (found := getattr(given, name))}
+    priors |= {
+        name: found for name in ("q", "process_sd", "process_variance") if (found := getattr(given, name))
+    }
     if study.settings.economics.initial_biomass:
         priors["initial_biomass"] = study.settings.economics.initial_biomass
     if study.demand:
         design = price_design_of(study, study.demand)
-        priors |= {name: found for name, found in design.priors.items() if name not in ("price_sd", "price_trend")}
+        priors |= {
+            name: found for name, found in design.priors.items() if name not in ("price_sd", "price_trend")
+        }
     return priors | cost_priors(study)
 
 
 def _faults(study: Study, priors: dict[str, Prior]) -> list[str]:
     needs = {
-        "[priors] q, or a [swept_area] section": study.settings.swept_area or ("q" in priors and not priors["q"].is_flat),
+        "[priors] q, or a [swept_area] section": study.settings.swept_area
+        or ("q" in priors and not priors["q"].is_flat),
         "[priors] effort_cost, or a [vessel] budget": "effort_cost" in priors,
         "[priors] price, or the priors of a demand curve": study.demand or study.settings.market,
     }
@@ -57,7 +62,9 @@ def assumed(study: Study) -> Assumed:
     priors, settings, data = _priors(study), study.settings, study.observed
     if faults := _faults(study, priors):
         raise InputError(*faults)
-    count = 1 if all(p.is_fixed for p in priors.values()) else settings.sampler.draws * settings.sampler.chains
+    count = (
+        1 if all(p.is_fixed for p in priors.values()) else settings.sampler.draws * settings.sampler.chains
+    )
     values = prior_draws(priors, generator(study, "assumed"), count)
     values |= {as_sd(name): draws**0.5 for name, draws in values.items() if as_sd(name) != name}
     if priors["r"].schaefer:
@@ -65,7 +72,11 @@ def assumed(study: Study) -> Assumed:
     rates = data.catch_per_effort
     swept = bool(settings.swept_area) and bool(np.isfinite(rates).any())
     if "q" not in priors or priors["q"].is_flat:
-        typical = np.exp(np.nanmean(np.log(rates))) if swept else np.median(swept_catchability(values) * values["K"]) / 2
+        typical = (
+            np.exp(np.nanmean(np.log(rates)))
+            if swept
+            else np.median(swept_catchability(values) * values["K"]) / 2
+        )
         values["q"] = swept_q(values, values["schooling"], float(typical))
     prices = PriceFit(study, study.demand, Sample(values)) if study.demand else None
     fishery = fishery_of(study, values, values["q"], prices)
@@ -80,7 +91,10 @@ def assumed(study: Study) -> Assumed:
         rate = fishery.step(biomass[:-1], "catch", catch).rate
     else:
         catch = rate = np.zeros((0, count))
-        year, biomass = settings.economics.start_year or after, values.get("initial_biomass", np.full(count, np.nan))[None]
+        year, biomass = (
+            settings.economics.start_year or after,
+            values.get("initial_biomass", np.full(count, np.nan))[None],
+        )
     state = situation(study, fishery, prices, year or UNDATED_START, biomass, catch, rate / fishery.f_msy)
     values |= {"msy": fishery.msy, "b_msy": fishery.b_msy, "f_msy": fishery.f_msy}
     return Assumed(priors, Sample(values), prices, state)

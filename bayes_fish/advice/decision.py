@@ -20,7 +20,7 @@ from bayes_fish.bioeconomics.benefit import benefit, effort_for
 from bayes_fish.bioeconomics.policy import Policy, annual_policy
 from bayes_fish.fishery.draws import Fishery, Year
 from bayes_fish.fishery.dynamics import HIGHEST_RATE
-from bayes_fish.fishery.maths import Array, log_sd_from_cv
+from bayes_fish.fishery.maths import Array, Number, log_sd_from_cv
 from bayes_fish.inference.fitting import generator
 from bayes_fish.inputs.study import Study
 
@@ -32,7 +32,7 @@ _LEAST_RUNS = 2000
 Act = Callable[[Array, Array], Year]  # from the true biomass and its estimate
 
 
-def rule_rate(estimate: Array, rate: Array, trigger: Array) -> Array:
+def rule_rate(estimate: Number, rate: Number, trigger: Number) -> Array:
     with np.errstate(divide="ignore"):
         return rate * np.clip((estimate / trigger - CLOSES_AT) / (1 - CLOSES_AT), 0, 1)
 
@@ -56,8 +56,11 @@ class Trial:
     discount_rate: float
     limit: float
 
-    def score(self, act: Act, effort: Array | None = None) -> Score:
-        """Beyond the horizon, the mean benefit of its last third goes on. At a rate of 0 that mean is the value."""
+    def score(self, act: Act, effort: Number = None) -> Score:
+        """Beyond the horizon, the mean benefit of its last third goes on.
+
+        At a rate of 0 that mean is the value.
+        """
         x, earned, risks = self.start, [], []
         for shock, error in zip(self.shocks, self.errors, strict=True):
             year = act(x, x * error)
@@ -70,8 +73,12 @@ class Trial:
         npv = np.tensordot(factors, earned, 1) + factors[-1] * lasting / d if d > 0 else lasting
         return Score(npv, np.max(risks, axis=0))
 
-    def by_rate(self, rate: Callable[[Array], Array]) -> Score:
-        return self.score(lambda x, estimate: self.fishery.step(x, "rate", np.minimum(rate(estimate) * estimate / x, HIGHEST_RATE)))
+    def by_rate(self, rate: Callable[[Array], Number]) -> Score:
+        return self.score(
+            lambda x, estimate: self.fishery.step(
+                x, "rate", np.minimum(rate(estimate) * estimate / x, HIGHEST_RATE)
+            )
+        )
 
     def of_rules(self, rules: Array) -> Score:
         """`rules` has a row of rate and trigger for each."""
@@ -103,7 +110,9 @@ def _rivals(trial: Trial, state: Situation) -> dict[str, Score]:
     planned = annual_policy(point, trial.discount_rate).step(grid[:, None]).rate[:, 0]
     scores = {"Fmsy": trial.by_rate(lambda _: np.median(fishery.f_msy))}
     if np.isfinite(planned).all():
-        scores["optimum of the point estimates"] = trial.by_rate(lambda estimate: np.interp(estimate, grid, planned))
+        scores["optimum of the point estimates"] = trial.by_rate(
+            lambda estimate: np.interp(estimate, grid, planned)
+        )
     if np.isfinite(effort := np.median(state.effort)):
         scores["today's effort"] = trial.score(lambda x, _: fishery.step(x, "effort", effort), effort)
     return scores
@@ -116,12 +125,22 @@ def add_decision(findings: Findings, study: Study, state: Situation, policies: l
     usable = np.flatnonzero(np.isfinite(policy.annuity))
     if not usable.size:
         return
-    halves = [np.tile(half, -(-_LEAST_RUNS // 2 // len(half))) for half in np.array_split(np.resize(usable, max(len(usable), 2)), 2)]
+    halves = [
+        np.tile(half, -(-_LEAST_RUNS // 2 // len(half)))
+        for half in np.array_split(np.resize(usable, max(len(usable), 2)), 2)
+    ]
 
     def trial(draws: Array) -> Trial:
         fishery, sd = state.fishery.take(draws), log_sd_from_cv(settings.estimate_cv)
         errors = np.exp(sd * rng.standard_normal((settings.years, len(draws))) - sd**2 / 2)
-        return Trial(fishery, state.opening[draws], process_shocks(fishery, settings.years, rng), errors, policy.rate, bounds.limit)
+        return Trial(
+            fishery,
+            state.opening[draws],
+            process_shocks(fishery, settings.years, rng),
+            errors,
+            policy.rate,
+            bounds.limit,
+        )
 
     tried, test = search(trial(halves[0]), bounds.risk), trial(halves[1])
     value, risk = tried["expected_npv"].to_numpy(), tried["risk"].to_numpy()
@@ -134,7 +153,9 @@ def add_decision(findings: Findings, study: Study, state: Situation, policies: l
     informed = policy.take(halves[1])
     scores["perfect information"] = test.score(lambda x, _: informed.step(x))
     for name, score in scores.items():
-        findings.add("decision", findings.tidy({"npv": by_draw(score.npv)}, rule=name, risk=float(score.risk)))
+        findings.add(
+            "decision", findings.tidy({"npv": by_draw(score.npv)}, rule=name, risk=float(score.risk))
+        )
     findings.add("decision_search", tried)
 
     gain = scores["perfect information"].npv - scores["chosen rule"].npv

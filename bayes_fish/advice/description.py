@@ -10,9 +10,17 @@ from bayes_fish.inputs.study import Study
 def add_description(findings: Findings, study: Study, job: str) -> None:
     settings, data = study.settings, study.observed
     series = {"catch": data.catch, "effort": data.effort, "price": data.price}
-    findings.add("data", pd.DataFrame({"year": data.years} | {name: v for name, v in series.items() if np.isfinite(v).any()}))
+    findings.add(
+        "data",
+        pd.DataFrame({"year": data.years} | {name: v for name, v in series.items() if np.isfinite(v).any()}),
+    )
     indices = [
-        {"name": index.name, "absolute": index.absolute, "breaks": list(index.options.q_break), "points": len(index.years)}
+        {
+            "name": index.name,
+            "absolute": index.absolute,
+            "breaks": list(index.options.q_break),
+            "points": len(index.years),
+        }
         | {"creep": index.options.creep is not None, "given_sd": bool(index.log_sd.any())}
         for index in data.indices
     ]

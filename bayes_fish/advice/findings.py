@@ -31,7 +31,9 @@ class Check:
     remedy: str = ""
 
 
-def judged(group: str, name: str, value: str, threshold: str, sound: Any, remedy: str, otherwise: Verdict = "warn") -> Check:
+def judged(
+    group: str, name: str, value: str, threshold: str, sound: Any, remedy: str, otherwise: Verdict = "warn"
+) -> Check:
     return Check(group, name, value, threshold, "pass" if sound else otherwise, "" if sound else remedy)
 
 
@@ -40,7 +42,9 @@ def quantiles(draws: Array, shares: list[float]) -> Array:
     ordered = np.sort(draws, axis=-1)
     last = np.maximum((~np.isnan(ordered)).sum(axis=-1, keepdims=True) - 1, 0)
     place = last * np.array(shares)
-    below, above = (np.take_along_axis(ordered, edge(place).astype(int), axis=-1) for edge in (np.floor, np.ceil))
+    below, above = (
+        np.take_along_axis(ordered, edge(place).astype(int), axis=-1) for edge in (np.floor, np.ceil)
+    )
     with np.errstate(invalid="ignore"):
         between = below + (above - below) * (place % 1)
     return np.moveaxis(np.where(np.isfinite(between), between, below), -1, 0)
@@ -50,10 +54,14 @@ def statistics(draws: Any, level: float) -> dict[str, Array]:
     """Of the draws that have a value. `defined` is their share."""
     draws = np.asarray(draws, float)
     known = ~np.isnan(draws)
-    median, lower, upper, quarter, three_quarters = quantiles(draws, [0.5, (1 - level) / 2, (1 + level) / 2, 0.25, 0.75])
+    median, lower, upper, quarter, three_quarters = quantiles(
+        draws, [0.5, (1 - level) / 2, (1 + level) / 2, 0.25, 0.75]
+    )
     with np.errstate(invalid="ignore", over="ignore"):
         mean = np.where(lower == upper, median, np.nan)
-        mean = np.where(np.ptp(draws, axis=-1) == 0, mean, draws.sum(axis=-1, where=known) / known.sum(axis=-1))
+        mean = np.where(
+            np.ptp(draws, axis=-1) == 0, mean, draws.sum(axis=-1, where=known) / known.sum(axis=-1)
+        )
     found = {"mean": mean, "median": median, "lower": lower, "upper": upper}
     return found | {"q25": quarter, "q75": three_quarters, "defined": known.mean(axis=-1)}
 
@@ -82,15 +90,21 @@ class Findings:
             dims = [dim for dim in variable.dims if dim != "draw"]
             found = statistics(variable.transpose(*dims, "draw").values, self.level)
             places = list(product(*(variable[dim].values.tolist() for dim in dims)))
-            coords = {dim: [place[i] for place in places] for i, dim in enumerate(dims)}
+            coords = {str(dim): [place[i] for place in places] for i, dim in enumerate(dims)}
             numbers = {key: value.ravel() for key, value in found.items()}
-            frames.append(pd.DataFrame({"quantity": name, **labels, **coords, "unit": unit(name, self.units), **numbers}))
+            frames.append(
+                pd.DataFrame(
+                    {"quantity": name, **labels, **coords, "unit": unit(name, self.units), **numbers}
+                )
+            )
         return _joined(frames)
 
     def add(self, name: str, frame: pd.DataFrame) -> None:
         """Rows for a table, new or begun."""
         if len(frame):
-            self.tables[name] = _joined([self.tables[name], frame]) if name in self.tables else frame.reset_index(drop=True)
+            self.tables[name] = (
+                _joined([self.tables[name], frame]) if name in self.tables else frame.reset_index(drop=True)
+            )
 
     def tabulate(self, name: str, variables: Mapping[Any, xr.DataArray], **labels: Any) -> None:
         self.add(name, self.tidy(variables, **labels))
@@ -118,7 +132,9 @@ def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
 
 def by_draw(draws: Any, **coords: Any) -> xr.DataArray:
     """An array whose axes are the given coordinates, and then the draw."""
-    return xr.DataArray(np.asarray(draws), {name: np.asarray(values) for name, values in coords.items()}, (*coords, "draw"))
+    return xr.DataArray(
+        np.asarray(draws), {name: np.asarray(values) for name, values in coords.items()}, (*coords, "draw")
+    )
 
 
 def share(event: Any) -> float:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-
 import xarray as xr
 
 from bayes_fish.advice.findings import Findings, quantiles
@@ -34,7 +33,9 @@ def _fleet(study: Study, fishery: Fishery) -> tuple[Fleet, Fishery, Fleet]:
         return fleet, fishery, fleet
     variable = sum(vessel.variable_costs.values())
     if vessel.horizon == "long_run":
-        fleet = replace(fleet, fixed_cost=fishery.effort_cost * fixed / (fixed + variable), cost_lag=given.fixed_cost_lag)
+        fleet = replace(
+            fleet, fixed_cost=fishery.effort_cost * fixed / (fixed + variable), cost_lag=given.fixed_cost_lag
+        )
         return fleet, fishery, fleet
     extra = fishery.effort_cost * fixed / variable if variable else 0.0
     return fleet, replace(fishery, effort_cost=fishery.effort_cost + extra), replace(fleet, fixed_cost=extra)
@@ -48,7 +49,15 @@ def _add_curves(findings: Findings, fishery: Fishery, fleet: Fleet) -> None:
 def _add_open_access(findings: Findings, study: Study, state: Situation, fishery: Fishery) -> None:
     effort = study.observed.effort[len(study.observed.effort) - len(state.years) :, None]
     past = (effort, accounts(fishery, state.catch, effort)["profit"]) if len(effort) else None
-    path = open_access_path(fishery, state.opening, state.effort, state.year, years=_YEARS, k=study.settings.fleet.entry_rate, history=past)
+    path = open_access_path(
+        fishery,
+        state.opening,
+        state.effort,
+        state.year,
+        years=_YEARS,
+        k=study.settings.fleet.entry_rate,
+        history=past,
+    )
     findings.tabulate("open_access", path[["biomass", "effort", "profit"]])
     shown = path[["biomass", "effort"]].isel(draw=slice(None, None, -(-len(fishery) // _SHOWN_PATHS)))
     findings.add("open_access_draws", shown.to_dataframe().reset_index())
@@ -77,25 +86,58 @@ def _add_scenarios(findings: Findings, study: Study, state: Situation, fleet: Fl
         return
     seed = int(generator(study, "scenarios").integers(2**32)) if state.fishery.process_sd.any() else None
     start, rates = Start(state.year, state.opening, state.effort), settings.economics.discount_rates
-    found = effort_scenarios(state.fishery, chosen, start, rates, fleet, years=_YEARS, collapse_below=settings.fleet.collapse_share, seed=seed)
+    found = effort_scenarios(
+        state.fishery,
+        chosen,
+        start,
+        rates,
+        fleet,
+        years=_YEARS,
+        collapse_below=settings.fleet.collapse_share,
+        seed=seed,
+    )
     for name in chosen:
         findings.summarise({"npv": found.npv.sel(scenario=name)}, name)
     findings.tabulate("scenario_paths", found[["biomass", "catch", "effort", "profit"]])
     totals: dict[str, xr.DataArray] = {
-        name: found[name] for name in ("npv", "npv_tail", "peak_jobs_lost", "lasting_jobs_lost", "compensation_cost", "collapse", "collapse_year")
+        name: found[name]
+        for name in (
+            "npv",
+            "npv_tail",
+            "peak_jobs_lost",
+            "lasting_jobs_lost",
+            "compensation_cost",
+            "collapse",
+            "collapse_year",
+        )
     }
     findings.tabulate("scenarios", totals)
-    findings.facts["fleet"] |= {"collapse_share": settings.fleet.collapse_share, "yearly_change": settings.fleet.yearly_change, "years": _YEARS}
+    findings.facts["fleet"] |= {
+        "collapse_share": settings.fleet.collapse_share,
+        "yearly_change": settings.fleet.yearly_change,
+        "years": _YEARS,
+    }
 
 
 def add_fleet(findings: Findings, study: Study, state: Situation) -> None:
     fleet, whole, whole_fleet = _fleet(study, state.fishery)
     vessel = study.settings.vessel
-    counted = bool(vessel or study.settings.fleet.boats or "boat" in (findings.units.effort or "") or "vessel" in (findings.units.effort or ""))
+    counted = bool(
+        vessel
+        or study.settings.fleet.boats
+        or "boat" in (findings.units.effort or "")
+        or "vessel" in (findings.units.effort or "")
+    )
     findings.facts["fleet"] = {"per_boat": counted, "horizon": vessel.horizon if vessel else "long_run"}
-    last = (state.biomass[-2], state.effort, state.catch[-1]) if len(state.years) else (state.opening, state.effort)
+    last = (
+        (state.biomass[-2], state.effort, state.catch[-1])
+        if len(state.years)
+        else (state.opening, state.effort)
+    )
     points = reference_points(whole, whole_fleet, *last)
-    findings.tabulate("fleet_points", {name: v for name, v in points.items() if counted or "boat" not in str(name)})
+    findings.tabulate(
+        "fleet_points", {name: v for name, v in points.items() if counted or "boat" not in str(name)}
+    )
     _add_curves(findings, whole, whole_fleet)
     if state.known:
         _add_scenarios(findings, study, state, fleet)

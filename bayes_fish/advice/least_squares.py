@@ -20,7 +20,20 @@ from bayes_fish.inputs.defaults import gear_priors, prior
 from bayes_fish.inputs.study import Study
 
 DYNAMIC = "dynamic model, observation error"
-_COLUMNS = ["method", "quantity", "case", "unit", "estimate", "se", "lower", "upper", "df", "r_squared", "doubtful", "note"]
+_COLUMNS = [
+    "method",
+    "quantity",
+    "case",
+    "unit",
+    "estimate",
+    "se",
+    "lower",
+    "upper",
+    "df",
+    "r_squared",
+    "doubtful",
+    "note",
+]
 
 
 class _Rows:
@@ -36,9 +49,13 @@ class _Rows:
         ends = {"lower": found.lower, "upper": found.upper}
         self.rows.append({"method": method, **named, "estimate": found.value, "se": found.se, **ends, **more})
         if case:
-            self.findings.add("summary", pd.DataFrame([named | {"mean": found.value, "median": found.value} | ends]))
+            self.findings.add(
+                "summary", pd.DataFrame([named | {"mean": found.value, "median": found.value} | ends])
+            )
 
-    def line(self, method: str, quantity: str, line: Line | NotEstimated, case: str = "", note: str = "") -> None:
+    def line(
+        self, method: str, quantity: str, line: Line | NotEstimated, case: str = "", note: str = ""
+    ) -> None:
         if not self.refused(method, line):
             assert isinstance(line, Line)
             self.add(method, quantity, line.slope, case, df=line.df, r_squared=line.r_squared, note=note)
@@ -52,22 +69,48 @@ class _Rows:
 def _swept_area(rows: _Rows, study: Study) -> None:
     data, vessel = study.observed, study.settings.vessel
     if vessel and vessel.fishing_days and np.isfinite(data.vessels).any():
-        replica = catchability.q_per_vessel(data.catch, data.effort, data.vessels, vessel.fishing_days, level=rows.level)
+        replica = catchability.q_per_vessel(
+            data.catch, data.effort, data.vessels, vessel.fishing_days, level=rows.level
+        )
         if isinstance(replica, Estimate):
-            rows.add("replica of Khan (2003)", "q_per_vessel", replica, note="It changes with the unit of mass, and is no catchability.")
+            rows.add(
+                "replica of Khan (2003)",
+                "q_per_vessel",
+                replica,
+                note="It changes with the unit of mass, and is no catchability.",
+            )
     if not study.settings.swept_area or not np.isfinite(data.catch_per_effort).any():
         return
     q = swept_catchability({name: given.median for name, given in gear_priors(study).items()})
     biomass = data.catch_per_effort / q
     unfished = [survey.value for survey in data.surveys if survey.unfished]
-    K = prior(study, "K").median if prior(study, "K").is_fixed or not unfished else float(np.exp(np.mean(np.log(unfished))))
+    K = (
+        prior(study, "K").median
+        if prior(study, "K").is_fixed or not unfished
+        else float(np.exp(np.mean(np.log(unfished))))
+    )
     growth = fit_growth_rate(biomass, data.catch, K, shape=prior(study, "shape").median, level=rows.level)
-    rows.line("growth on swept-area biomass", "r", growth, "ols", f"Given K = {K:,.6g}, and the gear at its medians.")
+    rows.line(
+        "growth on swept-area biomass",
+        "r",
+        growth,
+        "ols",
+        f"Given K = {K:,.6g}, and the gear at its medians.",
+    )
     effort = data.catch / data.catch_per_effort
-    rows.line("catch on effort × biomass", "q", catchability.fit_catchability(data.catch, effort, biomass, level=rows.level), "ols", "The swept-area q, by construction.")
+    rows.line(
+        "catch on effort × biomass",
+        "q",
+        catchability.fit_catchability(data.catch, effort, biomass, level=rows.level),
+        "ols",
+        "The swept-area q, by construction.",
+    )
     predicted = catchability.predict_catch(data.catch, effort, biomass, q)
     if isinstance(predicted, catchability.PredictedCatch):
-        rows.findings.add("predicted_catch", pd.DataFrame({"year": data.years, "catch": data.catch, "predicted": predicted.predicted}))
+        rows.findings.add(
+            "predicted_catch",
+            pd.DataFrame({"year": data.years, "catch": data.catch, "predicted": predicted.predicted}),
+        )
         rows.findings.facts["predicted_catch_error"] = predicted.largest_error
 
 
@@ -75,17 +118,28 @@ def _equilibrium(rows: _Rows, study: Study) -> None:
     data = study.observed
     rates = data.catch_per_effort
     for curve in ("schaefer", "fox") if np.isfinite(rates).any() else ():
-        method, fit = f"equilibrium {curve.title()}", fit_equilibrium(data.catch, data.catch / rates, curve, level=rows.level)  # type: ignore[arg-type]
+        method, fit = (
+            f"equilibrium {curve.title()}",
+            fit_equilibrium(data.catch, data.catch / rates, curve, level=rows.level),
+        )
         if isinstance(fit, NotEstimated):
             rows.refused(method, fit)
             continue
         assert fit.line.intercept
-        note = f"t = {fit.line.t:.2f}" + ("" if fit.msy else ": no MSY, as catch per effort does not clearly fall with effort.")
+        note = f"t = {fit.line.t:.2f}" + (
+            "" if fit.msy else ": no MSY, as catch per effort does not clearly fall with effort."
+        )
         rows.add(method, "intercept", fit.line.intercept, df=fit.line.df, r_squared=fit.line.r_squared)
         rows.line(method, "slope", fit.line, note=note)
         if fit.msy and fit.effort_msy:
             for quantity, found in (("msy", fit.msy), ("effort_msy", fit.effort_msy)):
-                rows.add(method, quantity, found, "ols" if curve == "schaefer" else "ols_fox", note="Takes every year for an equilibrium, which flatters a declining stock.")
+                rows.add(
+                    method,
+                    quantity,
+                    found,
+                    "ols" if curve == "schaefer" else "ols_fox",
+                    note="Takes every year for an equilibrium, which flatters a declining stock.",
+                )
 
 
 def _stretches(study: Study) -> dict[str, Array]:
@@ -120,11 +174,22 @@ def _dynamic(rows: _Rows, study: Study) -> None:
         rows.refused(DYNAMIC, fit)
         return
     for name, found in fit.estimates.items():
-        doubts = {"On a bound of the search.": name in fit.at_bound, "Not identified by the data.": name in fit.unidentified, "The fit cannot give the catch.": not fit.catch_taken}
+        doubts = {
+            "On a bound of the search.": name in fit.at_bound,
+            "Not identified by the data.": name in fit.unidentified,
+            "The fit cannot give the catch.": not fit.catch_taken,
+        }
         note = " ".join(text for text, holds in doubts.items() if holds)
         rows.add(DYNAMIC, name, found, "nls", df=fit.df, doubtful=bool(note), note=note)
     for name, found in fit.q.items():
-        rows.add(DYNAMIC, "q", found, "nls" if len(fit.q) == 1 else f"nls: {name}", df=fit.df, doubtful=bool(fit.at_bound or fit.unidentified))
+        rows.add(
+            DYNAMIC,
+            "q",
+            found,
+            "nls" if len(fit.q) == 1 else f"nls: {name}",
+            df=fit.df,
+            doubtful=bool(fit.at_bound or fit.unidentified),
+        )
     rows.add(DYNAMIC, "sum_of_squares", fit.sum_of_squares, df=fit.df)
     years = np.append(study.observed.years, study.observed.years[-1] + 1)
     rows.findings.add("least_squares_biomass", pd.DataFrame({"year": years, "biomass": fit.biomass}))
@@ -133,25 +198,53 @@ def _dynamic(rows: _Rows, study: Study) -> None:
 def _demand(rows: _Rows, study: Study) -> None:
     data = study.observed
     forms = get_args(demand_curves.FittedForm) if data.priced.any() else ()
-    fits = {form: demand_curves.fit_demand(data.catch[data.priced], data.price[data.priced], form, level=rows.level) for form in forms}
+    fits = {
+        form: demand_curves.fit_demand(
+            data.catch[data.priced], data.price[data.priced], form, level=rows.level
+        )
+        for form in forms
+    }
     for form, fit in fits.items():
         if isinstance(fit, NotEstimated):
             rows.refused(f"{form} demand", fit)
             continue
-        note = "Floor and ceiling fixed at {:,.6g} and {:,.6g}.".format(*fit.fixed.values()) if fit.fixed else ""
+        note = (
+            "Floor and ceiling fixed at {:,.6g} and {:,.6g}.".format(*fit.fixed.values()) if fit.fixed else ""
+        )
         for name, found in fit.parameters.items():
-            rows.add(f"{form} demand", name, found, "ols" if form == "linear" else "nls", df=fit.n - len(fit.parameters), r_squared=fit.r_squared, note=note)
+            rows.add(
+                f"{form} demand",
+                name,
+                found,
+                "ols" if form == "linear" else "nls",
+                df=fit.n - len(fit.parameters),
+                r_squared=fit.r_squared,
+                note=note,
+            )
         grid = np.linspace(data.catch[data.priced].min(), data.catch[data.priced].max(), 30)
-        rows.findings.add("least_squares_demand", pd.DataFrame({"form": form, "catch": grid, "price": fit.curve.price(grid[:, None]).ravel()}))
+        rows.findings.add(
+            "least_squares_demand",
+            pd.DataFrame({"form": form, "catch": grid, "price": fit.curve.price(grid[:, None]).ravel()}),
+        )
     if fits and not isinstance(compared := demand_curves.compare_correlations(fits.values()), NotEstimated):
         rows.findings.add("demand_correlations", pd.DataFrame([vars(pair) for pair in compared]))
 
 
 def _costs(rows: _Rows, study: Study) -> None:
     if vessel := study.settings.vessel:
-        variable, fixed = (budget_cost(items, vessel.effort, vessel.exchange_rate) for items in (vessel.variable_costs, vessel.fixed_costs))
-        rows.add("vessel budget, short run", "effort_cost", variable, "budget" * (vessel.horizon == "short_run"))
-        rows.add("vessel budget, long run", "effort_cost", variable + fixed, "budget" * (vessel.horizon == "long_run"))
+        variable, fixed = (
+            budget_cost(items, vessel.effort, vessel.exchange_rate)
+            for items in (vessel.variable_costs, vessel.fixed_costs)
+        )
+        rows.add(
+            "vessel budget, short run", "effort_cost", variable, "budget" * (vessel.horizon == "short_run")
+        )
+        rows.add(
+            "vessel budget, long run",
+            "effort_cost",
+            variable + fixed,
+            "budget" * (vessel.horizon == "long_run"),
+        )
 
 
 def add_baselines(findings: Findings, study: Study) -> None:
@@ -160,4 +253,9 @@ def add_baselines(findings: Findings, study: Study) -> None:
         part(rows, study)
     _costs(rows, study)
     table = pd.DataFrame(rows.rows).reindex(columns=_COLUMNS)
-    findings.add("baselines", table.fillna(dict.fromkeys(("quantity", "case", "unit", "note"), "")).assign(doubtful=table["doubtful"].eq(True)))
+    findings.add(
+        "baselines",
+        table.fillna(dict.fromkeys(("quantity", "case", "unit", "note"), "")).assign(
+            doubtful=table["doubtful"].eq(True)
+        ),
+    )

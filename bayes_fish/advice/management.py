@@ -18,7 +18,14 @@ from bayes_fish.fishery.demand import Demand
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inputs.study import Study
 
-_STEADY = ["optimal_biomass", "optimal_harvest", "optimal_effort", "shadow_price", "marginal_value", "benefit"]
+_STEADY = [
+    "optimal_biomass",
+    "optimal_harvest",
+    "optimal_effort",
+    "shadow_price",
+    "marginal_value",
+    "benefit",
+]
 _PATH = ["path_biomass", "path_harvest", "path_effort"]
 _LOSSES = ["notional_loss", "compounded_loss", "rent_forgone"]
 _PARTS = ["harvest_loss", "effort_loss", "stock_loss"]
@@ -40,19 +47,28 @@ def _recorded_effort(study: Study, state: Situation) -> Array:
 
 def path_losses(study: Study, state: Situation, policy: Policy) -> xr.Dataset:
     effort = _recorded_effort(study, state)
-    return losses(state.fishery, policy, state.years, state.biomass, state.catch, effort, *compounding(study, state))
+    return losses(
+        state.fishery, policy, state.years, state.biomass, state.catch, effort, *compounding(study, state)
+    )
 
 
 def _count_kinds(findings: Findings, case: str, rate: float, kind: Array, unsolved: int = 0) -> None:
-    counts = {KIND_NAMES[code]: int((kind == code).sum()) for code in Kind} | {"policy solved only roughly": unsolved}
+    counts = {KIND_NAMES[code]: int((kind == code).sum()) for code in Kind} | {
+        "policy solved only roughly": unsolved
+    }
     rows = [(case, rate, name, count, count / len(kind)) for name, count in counts.items() if count]
-    findings.add("optimum_kinds", pd.DataFrame(rows, columns=["case", "discount_rate", "kind", "draws", "share"]))
+    findings.add(
+        "optimum_kinds", pd.DataFrame(rows, columns=["case", "discount_rate", "kind", "draws", "share"])
+    )
 
 
 def _add_steady_states(findings: Findings, study: Study, state: Situation) -> None:
     rates, fishery = study.settings.economics.discount_rates, state.fishery
     ones = np.ones(len(fishery))
-    cases = {"static": replace(fishery, demand=Demand("constant", state.mean_price, ones, ones)), "dynamic": fishery}
+    cases = {
+        "static": replace(fishery, demand=Demand("constant", state.mean_price, ones, ones)),
+        "dynamic": fishery,
+    }
     kept = []
     for case, priced in cases.items():
         steady = steady_state(priced, rates)
@@ -64,7 +80,9 @@ def _add_steady_states(findings: Findings, study: Study, state: Situation) -> No
             findings.summarise(lost[_LOSSES + _PARTS], case, year=state.year - 1)
         for rate, kind in zip(rates, steady.kind.values, strict=True) if case == "static" else ():
             _count_kinds(findings, case, rate, kind)
-    findings.draws |= {str(name): v for name, v in xr.concat(kept, pd.Index(list(cases), name="case", dtype=object)).items()}
+    findings.draws |= {
+        str(name): v for name, v in xr.concat(kept, pd.Index(list(cases), name="case", dtype=object)).items()
+    }
     mey = steady_state(fishery, [0.0]).optimal_biomass.isel(discount_rate=0)
     findings.summarise({"mey_biomass": mey, "open_access_biomass": open_access(fishery).biomass})
 
@@ -76,13 +94,20 @@ def _add_path(findings: Findings, study: Study, state: Situation, policy: Policy
         effort = path.catch / (state.fishery.q * path.fished**state.fishery.schooling)
         years = state.year + np.arange(_APPROACH_YEARS)
         series = zip(_PATH, (path.biomass[:-1], path.catch, effort), strict=True)
-        findings.summarise({name: by_draw(draws, year=years) for name, draws in series}, discount_rate=policy.rate)
+        findings.summarise(
+            {name: by_draw(draws, year=years) for name, draws in series}, discount_rate=policy.rate
+        )
         return None
     lost = path_losses(study, state, policy)
-    totals = xr.Dataset({name: lost[f"total_{name}"] for name in _LOSSES} | {name: lost[name].sum("year", skipna=False) for name in _PARTS})
+    totals = xr.Dataset(
+        {name: lost[f"total_{name}"] for name in _LOSSES}
+        | {name: lost[name].sum("year", skipna=False) for name in _PARTS}
+    )
     findings.summarise(lost[_PATH], discount_rate=policy.rate)
     findings.summarise(lost[_LOSSES + _PARTS], "path", discount_rate=policy.rate)
-    findings.summarise({**totals, "final_stock_value": lost.final_stock_value}, "path", discount_rate=policy.rate)
+    findings.summarise(
+        {**totals, "final_stock_value": lost.final_stock_value}, "path", discount_rate=policy.rate
+    )
     return totals[_LOSSES]
 
 
@@ -94,29 +119,67 @@ def _add_rules(findings: Findings, study: Study, state: Situation, policies: lis
     findings.summarise(rule[["minimum_biomass"] + ["recovery_time"] * state.known])
     findings.tabulate("harvest_rules", {"feedback_harvest": rule.harvest_rate})
     base = policies[0]
-    findings.tabulate("harvest_rules", {"annual_catch": by_draw(base.catch(grid[:, None]), biomass=grid)}, discount_rate=base.rate)
+    findings.tabulate(
+        "harvest_rules",
+        {"annual_catch": by_draw(base.catch(grid[:, None]), biomass=grid)},
+        discount_rate=base.rate,
+    )
     local = rule.only_local.mean("draw").to_dataframe("p_only_local").reset_index()
     findings.tables["harvest_rules"] = findings.tables["harvest_rules"].merge(local, how="left")
     solved = ~rule.no_rule
     below = (by_draw(state.opening) < rule.minimum_biomass).sum("draw") / solved.sum("draw").clip(1)
-    shares = {"p_below_minimum": below if state.known else below * np.nan, "p_no_rule": 1 - solved.mean("draw")}
+    shares = {
+        "p_below_minimum": below if state.known else below * np.nan,
+        "p_no_rule": 1 - solved.mean("draw"),
+    }
     findings.add("closure", xr.Dataset(shares).to_dataframe().reset_index())
     for policy in policies if state.known else ():
-        findings.summarise({"recommended_catch": by_draw(policy.catch(state.opening))}, discount_rate=policy.rate, year=state.year)
+        findings.summarise(
+            {"recommended_catch": by_draw(policy.catch(state.opening))},
+            discount_rate=policy.rate,
+            year=state.year,
+        )
 
 
 def _add_checks(findings: Findings, state: Situation, policy: Policy) -> None:
     never, none = share(policy.kind == Kind.NEVER_PAYS), share(policy.kind >= Kind.NO_OPTIMUM)
     odd, rough = share(np.isin(policy.kind, (Kind.EXTINCTION, Kind.PULSE))), share(policy.unconverged)
     findings.checks += [
-        judged("Economics", "Draws in which fishing never pays", f"{never:.1%}", "under 50%", never < 0.5,
-               "Check the units: is the price per kg or lb while the catch is in tonnes? Declare that with [units] price_per, and check the cost of effort."),
-        judged("Economics", "Draws with no optimum", f"{none:.1%}", "under 5%", none < 0.05,
-               "The economic figures describe the other draws only. Isoelastic demand needs an elasticity above 1, and each variant needs the fleet's index."),
-        judged("Economics", "Draws in which pulses or extinction pay best", f"{odd:.1%}", "under 25%", odd < 0.25,
-               "The steady state is then not the best policy. The paths and losses allow for that.", "note"),
-        judged("Economics", "Draws whose policy is solved only roughly", f"{rough:.1%}", "under 1%", rough < 0.01,
-               "Their paths and losses are approximate. Try the welfare objective, which is better behaved."),
+        judged(
+            "Economics",
+            "Draws in which fishing never pays",
+            f"{never:.1%}",
+            "under 50%",
+            never < 0.5,
+            "Check the units: is the price per kg or lb while the catch is in tonnes? Declare that with "
+            "[units] price_per, and check the cost of effort.",
+        ),
+        judged(
+            "Economics",
+            "Draws with no optimum",
+            f"{none:.1%}",
+            "under 5%",
+            none < 0.05,
+            "The economic figures describe the other draws only. Isoelastic demand needs an elasticity "
+            "above 1, and each variant needs the fleet's index.",
+        ),
+        judged(
+            "Economics",
+            "Draws in which pulses or extinction pay best",
+            f"{odd:.1%}",
+            "under 25%",
+            odd < 0.25,
+            "The steady state is then not the best policy. The paths and losses allow for that.",
+            "note",
+        ),
+        judged(
+            "Economics",
+            "Draws whose policy is solved only roughly",
+            f"{rough:.1%}",
+            "under 1%",
+            rough < 0.01,
+            "Their paths and losses are approximate. Try the welfare objective, which is better behaved.",
+        ),
     ]
     findings.facts["economics"] |= {"p_never_pays": never, "p_no_optimum": none}
 
@@ -138,10 +201,16 @@ def add_management(findings: Findings, study: Study, state: Situation) -> list[P
     policies = [annual_policy(state.fishery, rate) for rate in settings.discount_rates]
     for policy in policies:
         _count_kinds(findings, "dynamic", policy.rate, policy.kind, int(policy.unconverged.sum()))
-    totals = [found for policy in policies if state.known and (found := _add_path(findings, study, state, policy)) is not None]
+    totals = [
+        found
+        for policy in policies
+        if state.known and (found := _add_path(findings, study, state, policy)) is not None
+    ]
     if totals:
         findings.draws |= {str(name): v for name, v in xr.concat(totals, "discount_rate").items()}
-        findings.facts["economics"]["p_rent_forgone"] = share(totals[0].rent_forgone.dropna("draw") > 0) if totals[0].rent_forgone.count() else np.nan
+        findings.facts["economics"]["p_rent_forgone"] = (
+            share(totals[0].rent_forgone.dropna("draw") > 0) if totals[0].rent_forgone.count() else np.nan
+        )
     _add_rules(findings, study, state, policies)
     findings.tabulate("optimum_sensitivity", optimum_sensitivity(state.fishery, settings.discount_rates[0]))
     findings.tables["optimum_sensitivity"]["unit"] = "%"

@@ -21,19 +21,32 @@ def _observed_prices(prices: PriceFit | None) -> Array:
     """At the last year's price level."""
     if prices is None:
         return np.zeros(0)
-    return np.exp(prices.design.log_price - np.median(prices.sample.values.get("price_trend", 0.0)) * prices.design.elapsed)
+    return np.exp(
+        prices.design.log_price
+        - np.median(prices.sample.values.get("price_trend", 0.0)) * prices.design.elapsed
+    )
 
 
 def _add_outcomes(findings: Findings, found: xr.Dataset, demand: str) -> dict[str, object]:
-    shares = xr.Dataset({outcome.name.lower(): (found.outcome == outcome).mean("draw") for outcome in Outcome})
+    shares = xr.Dataset(
+        {outcome.name.lower(): (found.outcome == outcome).mean("draw") for outcome in Outcome}
+    )
     shares["p_multiple"] = (found.equilibria > 1).mean("draw")
-    shares["p_beliefs_consistent"] = found.beliefs_consistent.mean("draw").where(found.expectations == "learning")
+    shares["p_beliefs_consistent"] = found.beliefs_consistent.mean("draw").where(
+        found.expectations == "learning"
+    )
     frame = shares.to_dataframe(["expectations", "discount_rate"]).reset_index()
-    findings.add("market_outcomes", pd.concat([pd.DataFrame({"demand": [demand] * len(frame)}), frame], axis=1))
+    findings.add(
+        "market_outcomes", pd.concat([pd.DataFrame({"demand": [demand] * len(frame)}), frame], axis=1)
+    )
     multiple = (found.equilibria_by_rate > 1).mean("draw").values
-    findings.add("market_multiplicity", pd.DataFrame({"demand": demand, "discount_rate": found.scanned_rate.values, "p_multiple": multiple}))
+    findings.add(
+        "market_multiplicity",
+        pd.DataFrame({"demand": demand, "discount_rate": found.scanned_rate.values, "p_multiple": multiple}),
+    )
     several = found[["equilibrium_price", "equilibrium_biomass", "equilibrium_catch"]].assign(
-        stable=found.stable.where(found.equilibrium_price.notnull()), stable_naive=found.stable_naive.where(found.equilibrium_price.notnull())
+        stable=found.stable.where(found.equilibrium_price.notnull()),
+        stable_naive=found.stable_naive.where(found.equilibrium_price.notnull()),
     )
     listed = findings.tidy(several, demand=demand)
     findings.add("market_equilibria", listed[listed["defined"] > 0])
@@ -56,11 +69,20 @@ def add_market(findings: Findings, study: Study, state: Situation, prices: Price
         met = equilibria(fishery, rates)
         parts = [met, multiplicity(fishery, _SCANNED), price_paths(fishery, met, observed)]
         facts[own] = _add_outcomes(findings, xr.merge(parts, join="exact", compat="override"), own)
-    findings.facts["market"] = {"demands": facts, "first": first, "slope": market.quantity_slope, "rate": rates[0]}
+    findings.facts["market"] = {
+        "demands": facts,
+        "first": first,
+        "slope": market.quantity_slope,
+        "rate": rates[0],
+    }
     findings.summarise({"critical_discount_rate": found.critical_discount_rate})
     findings.tabulate("market_curves", found[["supply", "open_access_supply"]])
     findings.tabulate("market_demand", {"price": found.demand_price.rename(quantity="catch")})
-    by_case = [name for name, v in found.items() if set(v.dims) - {"lag"} == {"expectations", "discount_rate", "draw"}]
+    by_case = [
+        name
+        for name, v in found.items()
+        if set(v.dims) - {"lag"} == {"expectations", "discount_rate", "draw"}
+    ]
     findings.tabulate("market_statistics", found[[name for name in by_case if name != "outcome"]])
 
     # Paths of different draws are out of step, so the pictures follow one fishery: that of the medians.
@@ -72,5 +94,12 @@ def add_market(findings: Findings, study: Study, state: Situation, prices: Price
     scanned = np.linspace(0, min(max(0.3, 2 * rates.max(), 1.5 * critical), 2.0), 121)
     tree = bifurcation(one, scanned, observed, kept=32, **line)  # type: ignore[arg-type]
     long_run = tree.price_path.to_dataframe("price").reset_index()[["expectations", "discount_rate", "price"]]
-    findings.add("bifurcation", long_run.dropna().assign(price=lambda f: f["price"].map("{:.5g}".format).astype(float)).drop_duplicates())
-    findings.add("bifurcation_equilibria", tree[["equilibrium_price", "stable"]].to_dataframe().reset_index().dropna())
+    findings.add(
+        "bifurcation",
+        long_run.dropna()
+        .assign(price=lambda f: f["price"].map("{:.5g}".format).astype(float))
+        .drop_duplicates(),
+    )
+    findings.add(
+        "bifurcation_equilibria", tree[["equilibrium_price", "stable"]].to_dataframe().reset_index().dropna()
+    )

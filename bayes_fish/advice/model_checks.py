@@ -14,7 +14,9 @@ _STRAINED = 0.2
 
 
 def annual_strain(fit: StockFit) -> tuple[float, float]:
-    """P(r > 2), where the annual step oscillates, and P(F > 1 in some year), where the catch exceeds the opening stock."""
+    """P(r > 2), where the annual step oscillates, and P(F > 1 in some year), where the catch
+    exceeds the opening stock.
+    """
     values = fit.sample.values
     return share(values["r"] > 2), share(np.nanmax(values["f_over_fmsy"], axis=0) * values["f_msy"] > 1)
 
@@ -24,7 +26,9 @@ def is_strained(fit: StockFit) -> bool:
 
 
 def one_way(index: Index) -> str:
-    """How the index lacks contrast, or nothing if it has some: smoothed over three points, it turns well back."""
+    """How the index lacks contrast, or nothing if it has some: smoothed over three points, it turns
+    well back.
+    """
     parts = np.searchsorted(sorted(index.options.q_break), index.years, side="right")
     logs = np.log(index.values[parts == np.bincount(parts).argmax()])
     if len(logs) < 5:
@@ -41,18 +45,40 @@ def _contrast(fit: StockFit) -> Check:
     indices = fit.study.observed.indices
     if not indices:
         surveyed = any(source.kind == "survey" for source in fit.design.sources)
-        return Check(_GROUP, "Abundance data", "surveys only" if surveyed else "catch only", "an index of abundance", "warn",
-                     "No index shows the stock's trend, so its status rests on the priors" + " and the surveys" * surveyed + ". Add catch per effort or a survey series.")
+        return Check(
+            _GROUP,
+            "Abundance data",
+            "surveys only" if surveyed else "catch only",
+            "an index of abundance",
+            "warn",
+            "No index shows the stock's trend, so its status rests on the priors"
+            + " and the surveys" * surveyed
+            + ". Add catch per effort or a survey series.",
+        )
     shapes = [one_way(index) for index in indices]
-    return judged(_GROUP, "Contrast in the index", f"the index {shapes[0]}" if all(shapes) else "it both falls and rises", "a fall and a recovery", not all(shapes),
-                  "A large, slow stock and a small, fast one fit alike, so r and K are not identified apart, and rest on their priors. "
-                  "A survey of absolute biomass, or years of markedly lower or higher catch, would help.")
+    return judged(
+        _GROUP,
+        "Contrast in the index",
+        f"the index {shapes[0]}" if all(shapes) else "it both falls and rises",
+        "a fall and a recovery",
+        not all(shapes),
+        "A large, slow stock and a small, fast one fit alike, so r and K are not identified apart, and "
+        "rest on their priors. "
+        "A survey of absolute biomass, or years of markedly lower or higher catch, would help.",
+    )
 
 
 def _span(name: str, draws: np.ndarray) -> Check:
     low, high = quantiles(draws, [0.025, 0.975])
     span = high / low if low > 0 else 1.0
-    return judged(_GROUP, f"Width of {name}", f"a factor of {span:.1f}", "a factor of 10 or less", span <= 10, "The status is too uncertain to advise on. Add data on the stock's size.")
+    return judged(
+        _GROUP,
+        f"Width of {name}",
+        f"a factor of {span:.1f}",
+        "a factor of 10 or less",
+        span <= 10,
+        "The status is too uncertain to advise on. Add data on the stock's size.",
+    )
 
 
 def add_model_checks(findings: Findings, fit: StockFit) -> None:
@@ -60,14 +86,30 @@ def add_model_checks(findings: Findings, fit: StockFit) -> None:
     peak = float(np.median(values["b_msy"] / values["K"]))
     findings.checks += [
         _contrast(fit),
-        judged(_GROUP, "Bmsy/K", f"{peak:.2f}", "0.1 to 0.9", 0.1 <= peak <= 0.9, "The production curve is implausibly skewed. Narrow the prior on shape."),
+        judged(
+            _GROUP,
+            "Bmsy/K",
+            f"{peak:.2f}",
+            "0.1 to 0.9",
+            0.1 <= peak <= 0.9,
+            "The production curve is implausibly skewed. Narrow the prior on shape.",
+        ),
         _span("B/Bmsy", values["b_over_bmsy"][-2]),
         _span("F/Fmsy", values["f_over_fmsy"][-2]),
     ]
     if not fit.study.continuous:
         fast, heavy = annual_strain(fit)
         findings.checks.append(
-            judged(_GROUP, "Annual step", f"P(r > 2) {fast:.0%}; P(catch above the opening stock) {heavy:.0%}", f"each {_STRAINED:.0%} or less", not is_strained(fit),
-                   'This stock turns over within the year, which an annual step handles badly. Set [model] dynamics = "continuous".')
+            judged(
+                _GROUP,
+                "Annual step",
+                f"P(r > 2) {fast:.0%}; P(catch above the opening stock) {heavy:.0%}",
+                f"each {_STRAINED:.0%} or less",
+                not is_strained(fit),
+                "This stock turns over within the year, which an annual step handles badly. Set [model] "
+                'dynamics = "continuous".',
+            )
         )
-    findings.facts["catch_only"] = all(source.kind in ("depletion", "unfished") for source in fit.design.sources)
+    findings.facts["catch_only"] = all(
+        source.kind in ("depletion", "unfished") for source in fit.design.sources
+    )

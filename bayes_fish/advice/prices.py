@@ -24,14 +24,29 @@ def pointwise_loo(log_likelihood: Array) -> tuple[Array, Array]:
 
 
 def _add_loo(findings: Findings, fits: Mapping[str, PriceFit]) -> None:
-    found = {form: pointwise_loo(fit.prediction.log_likelihood()) for form, fit in fits.items() if fit.prediction and fit.sample.convergence}
+    found = {
+        form: pointwise_loo(fit.prediction.log_likelihood())
+        for form, fit in fits.items()
+        if fit.prediction and fit.sample.convergence
+    }
     if len(found) < 2:
         return
     best, rows = max((points for points, _ in found.values()), key=np.sum), []
     for form, (points, k) in found.items():
         gap = points - best
-        rows.append((form, points.sum(), gap.sum(), gap.std() * len(gap) ** 0.5, int((k > _UNRELIABLE_K).sum()), fits[form].sample.converged))
-    table = pd.DataFrame(rows, columns=["form", "elpd_loo", "difference", "difference_se", "unreliable_points", "converged"])
+        rows.append(
+            (
+                form,
+                points.sum(),
+                gap.sum(),
+                gap.std() * len(gap) ** 0.5,
+                int((k > _UNRELIABLE_K).sum()),
+                fits[form].sample.converged,
+            )
+        )
+    table = pd.DataFrame(
+        rows, columns=["form", "elpd_loo", "difference", "difference_se", "unreliable_points", "converged"]
+    )
     findings.add("demand_loo", table.sort_values("elpd_loo", ascending=False))
 
 
@@ -41,7 +56,10 @@ def _response(fit: PriceFit) -> tuple[float, float]:
     Every curve's prior slopes downward, so only a regression that is free to slope either way can tell.
     """
     design = fit.design
-    terms = np.column_stack([np.log(design.catch), np.ones(len(design.catch))] + [design.elapsed] * ("price_trend" in design.priors))
+    terms = np.column_stack(
+        [np.log(design.catch), np.ones(len(design.catch))]
+        + [design.elapsed] * ("price_trend" in design.priors)
+    )
     df = len(terms) - terms.shape[1]
     if df < 1 or np.linalg.matrix_rank(terms) < terms.shape[1] or np.ptp(design.log_price) == 0:
         return 0.0, 1.0
@@ -54,12 +72,32 @@ def _price_checks(fit: PriceFit) -> list[Check]:
     design, (slope, p) = fit.design, _response(fit)
     checks = []
     if design.form != "constant":
-        checks.append(judged(_GROUP, "Price response to catch", f"{slope:+.2f}% for 1% more catch, p = {p:.2f}", "negative, with p under 0.05", p < 0.05,
-                             "Price shows no clear response to catch, so the slope of demand rests largely on its prior. Compare the static optimum, which holds price constant.", "note"))
+        checks.append(
+            judged(
+                _GROUP,
+                "Price response to catch",
+                f"{slope:+.2f}% for 1% more catch, p = {p:.2f}",
+                "negative, with p under 0.05",
+                p < 0.05,
+                "Price shows no clear response to catch, so the slope of demand rests largely on its "
+                "prior. Compare the static optimum, which holds price constant.",
+                "note",
+            )
+        )
     if "price_trend" not in design.priors and len(design.years) >= FEWEST_PRICES and fit.prediction:
-        line = stats.linregress(design.years, np.median(design.log_price[:, None] - fit.prediction.mean, axis=1))
-        checks.append(judged(_GROUP, "Trend in prices", f"{line.slope:+.1%} a year, p = {line.pvalue:.2f}", "p of 0.05 or more", not line.pvalue < 0.05,
-                             "Prices drift with time. Add a deflator column, or set [model] price_trend = true."))
+        line = stats.linregress(
+            design.years, np.median(design.log_price[:, None] - fit.prediction.mean, axis=1)
+        )
+        checks.append(
+            judged(
+                _GROUP,
+                "Trend in prices",
+                f"{line.slope:+.1%} a year, p = {line.pvalue:.2f}",
+                "p of 0.05 or more",
+                not line.pvalue < 0.05,
+                "Prices drift with time. Add a deflator column, or set [model] price_trend = true.",
+            )
+        )
     return checks
 
 
@@ -69,17 +107,38 @@ def add_prices(findings: Findings, fit: PriceFit, others: Mapping[str, PriceFit]
     grid = np.linspace(top / 20, top, 40)
     for form, one in {fit.form: fit, **others}.items():
         curve = Demand(one.form, *one.design.coefficients(one.sample.values))
-        findings.tabulate("demand_curves", {"price": by_draw(curve.price(grid[:, None]), catch=grid)}, form=form)
+        findings.tabulate(
+            "demand_curves", {"price": by_draw(curve.price(grid[:, None]), catch=grid)}, form=form
+        )
     drift = np.median(values.get("price_trend", 0.0)) * design.elapsed
-    seen = {"year": design.years, "catch": design.catch, "price": np.exp(design.log_price), "adjusted_price": np.exp(design.log_price - drift)}
+    seen = {
+        "year": design.years,
+        "catch": design.catch,
+        "price": np.exp(design.log_price),
+        "adjusted_price": np.exp(design.log_price - drift),
+    }
     findings.add("prices", pd.DataFrame(seen))
     fitted = fit.sample.convergence is not None
-    findings.facts["demand"] = {"form": fit.form, "fitted": fitted, "trend": "price_trend" in values, "deflated": fit.study.observed.deflated}
+    findings.facts["demand"] = {
+        "form": fit.form,
+        "fitted": fitted,
+        "trend": "price_trend" in values,
+        "deflated": fit.study.observed.deflated,
+    }
     if fitted:
         findings.facts["demand"]["responds"] = _response(fit)[1] < 0.05
         findings.checks += _price_checks(fit)
         _add_loo(findings, {fit.form: fit, **others})
     if (cost := fit.priors.get("effort_cost")) and cost.default:
-        findings.checks.append(Check(_GROUP, "Cost of effort", "a default guess", "given by the study", "warn",
-                                     "Every economic figure rests on a guess that costs take about 60% of revenue. Give [priors] effort_cost, or a [vessel] budget."))
+        findings.checks.append(
+            Check(
+                _GROUP,
+                "Cost of effort",
+                "a default guess",
+                "given by the study",
+                "warn",
+                "Every economic figure rests on a guess that costs take about 60% of revenue. Give "
+                "[priors] effort_cost, or a [vessel] budget.",
+            )
+        )
         findings.facts["guessed_cost"] = True

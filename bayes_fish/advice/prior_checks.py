@@ -24,7 +24,9 @@ def _log_densities(fit: StockFit) -> tuple[Array, Array]:
     for name in fit.design.free:
         given = fit.design.priors[name]
         if not given.is_flat:
-            priors += given.distribution.logpdf(values[name]) + (np.log(values[name]) if given.low >= 0 else 0.0)
+            priors += given.distribution.logpdf(values[name]) + (
+                np.log(values[name]) if given.low >= 0 else 0.0
+            )
     for prediction in fit.predictions:
         total = priors if prediction.kind == "depletion" else data
         total += prediction.log_likelihood().sum(axis=0)
@@ -48,33 +50,74 @@ def add_prior_checks(findings: Findings, fit: StockFit) -> None:
     """PPMR and PPVR (Winker et al. 2018), and power-scaling sensitivity (Kallioinen et al. 2024)."""
     weights, rows = [_powered(density) for density in _log_densities(fit)], []
     for parameter in (*fit.design.free, "msy", "b_over_bmsy"):
-        after, before = (s.values[parameter][-2] if parameter == "b_over_bmsy" else s.values[parameter] for s in (fit.sample, fit.prior))
+        after, before = (
+            s.values[parameter][-2] if parameter == "b_over_bmsy" else s.values[parameter]
+            for s in (fit.sample, fit.prior)
+        )
         if np.ptp(after) <= 1e-9 * abs(after[0]):
             continue
         given, (name, case) = fit.design.priors.get(parameter), name_and_case(parameter)
-        if parameter == "b_over_bmsy" and (gave := fit.prior.values["gave_catch"] > 0).sum() > 50:
-            before = before[gave]
+        if parameter == "b_over_bmsy" and (lasted := fit.prior.values["gave_catch"] > 0).sum() > 50:
+            before = before[lasted]
         signed = bool(given and given.low < 0)
-        scaled, prior_scaled = (draws if signed else np.log(np.maximum(draws, 1e-300)) for draws in (after, before))
-        (low, middle, high), (prior_low, prior_middle, prior_high) = (quantiles(d, [0.16, 0.5, 0.84]) for d in (scaled, prior_scaled))
+        scaled, prior_scaled = (
+            draws if signed else np.log(np.maximum(draws, 1e-300)) for draws in (after, before)
+        )
+        (low, middle, high), (prior_low, prior_middle, prior_high) = (
+            quantiles(d, [0.16, 0.5, 0.84]) for d in (scaled, prior_scaled)
+        )
         width = (prior_high - prior_low) / 2
-        unmoved = ((high - low) / 2) ** 2 > _LITTLE_NARROWER * width**2 and abs(middle - prior_middle) < _LITTLE_MOVED * width
-        by_prior, by_data = (compat.power_sensitivity(scaled, pair[0], pair[1], _DELTA) if pair else 0.0 for pair in weights)
+        unmoved = ((high - low) / 2) ** 2 > _LITTLE_NARROWER * width**2 and abs(
+            middle - prior_middle
+        ) < _LITTLE_MOVED * width
+        by_prior, by_data = (
+            compat.power_sensitivity(scaled, pair[0], pair[1], _DELTA) if pair else 0.0 for pair in weights
+        )
         with np.errstate(all="ignore"):
-            ratios = after.mean() / before.mean(), (after.var() / after.mean() ** 2) / (before.var() / before.mean() ** 2)
+            ratios = (
+                after.mean() / before.mean(),
+                (after.var() / after.mean() ** 2) / (before.var() / before.mean() ** 2),
+            )
         ppmr, ppvr = (np.nan, np.nan) if signed or (given and given.is_flat) else ratios
         rows.append((name, case, ppmr, ppvr, by_prior, by_data, _reading(by_prior, by_data, unmoved)))
-    table = pd.DataFrame(rows, columns=["quantity", "case", "ppmr", "ppvr", "prior_sensitivity", "likelihood_sensitivity", "reading"])
+    table = pd.DataFrame(
+        rows,
+        columns=[
+            "quantity",
+            "case",
+            "ppmr",
+            "ppvr",
+            "prior_sensitivity",
+            "likelihood_sensitivity",
+            "reading",
+        ],
+    )
     findings.add("prior_influence", table)
     for name, _, ppmr, ppvr, by_prior, by_data, reading in (row for row in rows if row[0] in _MAIN):
-        value = f"PPMR {ppmr:.2f}, PPVR {ppvr:.2f}; sensitivity to prior {by_prior:.2f}, to data {by_data:.2f}"
+        value = (
+            f"PPMR {ppmr:.2f}, PPVR {ppvr:.2f}; sensitivity to prior {by_prior:.2f}, to data {by_data:.2f}"
+        )
         findings.checks.append(
-            judged("Priors", label(name), value, "the data narrow or move it", not reading.endswith("its prior"),
-                   "This result only echoes its prior. It is as good as the grounds for that prior.", "warn" if name in ("msy", "b_over_bmsy") else "note")
+            judged(
+                "Priors",
+                label(name),
+                value,
+                "the data narrow or move it",
+                not reading.endswith("its prior"),
+                "This result only echoes its prior. It is as good as the grounds for that prior.",
+                "warn" if name in ("msy", "b_over_bmsy") else "note",
+            )
         )
     findings.facts["echoes"] = [row[0] for row in rows if row[0] in _MAIN and row[-1].endswith("its prior")]
     gave = float(fit.prior.values["gave_catch"].mean())
     findings.checks.append(
-        judged("Priors", "Prior stocks that could give the catch", f"{gave:.1%}", "1% or more", gave >= 0.01,
-               "The priors describe a stock too small or too slow for its catch. Check that K is in the unit of the catch.")
+        judged(
+            "Priors",
+            "Prior stocks that could give the catch",
+            f"{gave:.1%}",
+            "1% or more",
+            gave >= 0.01,
+            "The priors describe a stock too small or too slow for its catch. Check that K is in the unit "
+            "of the catch.",
+        )
     )

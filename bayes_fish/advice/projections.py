@@ -78,20 +78,41 @@ def _catch_levels(settings: Projection, state: Situation) -> list[float]:
 
 def _strategies(settings: Projection, state: Situation, policy: Policy | None) -> list[Strategy]:
     fishery = state.fishery
-    made = [Strategy("catch", level, held(fishery, "catch", level)) for level in _catch_levels(settings, state)]
+    made = [
+        Strategy("catch", level, held(fishery, "catch", level)) for level in _catch_levels(settings, state)
+    ]
     if np.isfinite(fishery.q).all():
         levels = settings.effort or [level for level in quantiles(state.effort, [0.5]) if np.isfinite(level)]
-        made += [Strategy("effort", float(level), held(fishery, "effort", level)) for level in dict.fromkeys(levels)]
-    made += [Strategy("f_over_fmsy", f, held(fishery, "rate", f * fishery.f_msy)) for f in dict.fromkeys(settings.f_over_fmsy)]
-    made.append(Strategy("ices", np.nan, lambda x: fishery.step(x, "rate", fishery.f_msy * ices_rate(x / fishery.b_msy))))
+        made += [
+            Strategy("effort", float(level), held(fishery, "effort", level))
+            for level in dict.fromkeys(levels)
+        ]
+    made += [
+        Strategy("f_over_fmsy", f, held(fishery, "rate", f * fishery.f_msy))
+        for f in dict.fromkeys(settings.f_over_fmsy)
+    ]
+    made.append(
+        Strategy(
+            "ices", np.nan, lambda x: fishery.step(x, "rate", fishery.f_msy * ices_rate(x / fishery.b_msy))
+        )
+    )
     if policy:
         solve = policy.step
-        made.append(Strategy("optimal", np.nan, lambda x: Year(*(p.ravel() for p in solve(x.reshape(-1, len(policy.fishery)))))))
+        made.append(
+            Strategy(
+                "optimal",
+                np.nan,
+                lambda x: Year(*(p.ravel() for p in solve(x.reshape(-1, len(policy.fishery))))),
+            )
+        )
     return made
 
 
-def safe_catch(fishery: Fishery, start: Array, shocks: Array, limit: float, risk: float) -> tuple[float, float]:
-    """The largest constant catch with P(B < limit Bmsy) <= risk in every later year, and a closure's worst risk.
+def safe_catch(
+    fishery: Fishery, start: Array, shocks: Array, limit: float, risk: float
+) -> tuple[float, float]:
+    """The largest constant catch with P(B < limit Bmsy) <= risk in every later year, and a
+    closure's worst risk.
 
     The catch is NaN if even a closure exceeds the risk.
     """
@@ -112,21 +133,33 @@ def safe_catch(fishery: Fishery, start: Array, shocks: Array, limit: float, risk
     return low, closed
 
 
-def _add_run(findings: Findings, settings: Projection, state: Situation, strategy: Strategy, run: Run, asked: Array) -> None:
+def _add_run(
+    findings: Findings, settings: Projection, state: Situation, strategy: Strategy, run: Run, asked: Array
+) -> None:
     fishery, years = state.fishery, state.year + np.arange(len(run.catch))
     known = np.isfinite(run.catch).all(axis=0)
     if not known.any():
         return
     b, f = (run.biomass[:-1] / fishery.b_msy)[:, known], (run.rate / fishery.f_msy)[:, known]
-    paths = {"biomass": run.biomass[:-1, known], "catch": run.catch[:, known], "b_over_bmsy": b, "f_over_fmsy": f}
+    paths = {
+        "biomass": run.biomass[:-1, known],
+        "catch": run.catch[:, known],
+        "b_over_bmsy": b,
+        "f_over_fmsy": f,
+    }
     labels = {"strategy": strategy.kind, "level": strategy.level}
-    findings.tabulate("projections", {name: by_draw(draws, year=years) for name, draws in paths.items()}, **labels)
+    findings.tabulate(
+        "projections", {name: by_draw(draws, year=years) for name, draws in paths.items()}, **labels
+    )
     safe_b, safe_f, shortfall = b >= 1 - _ROUNDING, f <= 1 + _ROUNDING, asked[:, None] - run.catch[:, known]
     events = {"p_b_above_bmsy": safe_b, "p_f_below_fmsy": safe_f, "p_both": safe_b & safe_f}
     events |= {f"p_below_{threshold:g}_bmsy": b < threshold for threshold in settings.thresholds}
     short = shortfall > 1e-6 * asked[:, None]
     events |= {"p_shortfall": short, "mean_shortfall": np.where(short, shortfall, 0.0)}
-    findings.add("projection_risks", pd.DataFrame(labels | {"year": years} | {name: e.mean(axis=1) for name, e in events.items()}))
+    findings.add(
+        "projection_risks",
+        pd.DataFrame(labels | {"year": years} | {name: e.mean(axis=1) for name, e in events.items()}),
+    )
 
 
 def add_projections(findings: Findings, study: Study, state: Situation, policy: Policy | None) -> None:
@@ -137,7 +170,9 @@ def add_projections(findings: Findings, study: Study, state: Situation, policy: 
     interim = [held(fishery, "catch", catch) for catch in settings.interim_catch]
     for strategy in _strategies(settings, state, policy):
         run = project(state.opening, interim + [strategy.step] * settings.years, shocks)
-        asked = np.append(settings.interim_catch, [strategy.level if strategy.kind == "catch" else 0.0] * settings.years)
+        asked = np.append(
+            settings.interim_catch, [strategy.level if strategy.kind == "catch" else 0.0] * settings.years
+        )
         _add_run(findings, settings, state, strategy, run, asked)
         if strategy.kind == "ices":
             start, advice = run.biomass[wait], float(np.quantile(run.catch[wait], ICES_PERCENTILE))
@@ -153,4 +188,6 @@ def add_projections(findings: Findings, study: Study, state: Situation, policy: 
         "safe_catch": safe,
         "closure_risk": closed,
     }
-    findings.summarise({"ices_advice": by_draw([advice]), "safe_catch": by_draw([safe])}, year=state.year + wait)
+    findings.summarise(
+        {"ices_advice": by_draw([advice]), "safe_catch": by_draw([safe])}, year=state.year + wait
+    )

@@ -29,7 +29,11 @@ class Refit(NamedTuple):
 
 def has_both_anchors(study: Study) -> bool:
     data = study.observed
-    return bool(study.settings.swept_area and data.fleet_index and any(s.usable and not s.unfished for s in data.surveys))
+    return bool(
+        study.settings.swept_area
+        and data.fleet_index
+        and any(s.usable and not s.unfished for s in data.surveys)
+    )
 
 
 def anchors(study: Study) -> list[Refit]:
@@ -40,7 +44,10 @@ def anchors(study: Study) -> list[Refit]:
     freed = {"priors": {"q": None}} if study.settings.priors.q else {}
     if fleet in study.settings.index and study.settings.index[fleet].q:
         freed["index"] = {fleet: {"q": None}}  # type: ignore[dict-item]
-    return [Refit("anchor", name, study.replace(model={"anchor": anchor}, **freed)) for anchor, name in ANCHORS.items()]
+    return [
+        Refit("anchor", name, study.replace(model={"anchor": anchor}, **freed))
+        for anchor, name in ANCHORS.items()
+    ]
 
 
 def other_dynamics(study: Study) -> list[Refit]:
@@ -66,7 +73,10 @@ def _fittable(refit: Refit) -> bool:
 def diagnostics(study: Study) -> list[Refit]:
     """The peels, and the study without each of its indices. One that leaves nothing to fit is left out."""
     years, names = study.observed.years, [index.name for index in study.observed.indices]
-    made = [Refit("peel", str(year), study.up_to(int(year))) for year in years[_SHORTEST_PEEL - 1 : -1][::-1][:PEELS]]
+    made = [
+        Refit("peel", str(year), study.up_to(int(year)))
+        for year in years[_SHORTEST_PEEL - 1 : -1][::-1][:PEELS]
+    ]
     for name in names if len(names) > 1 else ():
         kept = study.replace(model={"indices": [other for other in names if other != name]})
         made.append(Refit("without", name, kept))

@@ -25,24 +25,71 @@ def runs_p(residuals: Array) -> float:
     return float(special.ndtr(runstest_1samp(above, cutoff=0.5, correction=False)[0]))
 
 
-def _index_checks(prediction: Prediction, residuals: Array, indices: int, rng: np.random.Generator) -> list[Check]:
+def _index_checks(
+    prediction: Prediction, residuals: Array, indices: int, rng: np.random.Generator
+) -> list[Check]:
     name, rmse = prediction.name, float(np.sqrt(np.mean(residuals**2)))
     p = share((prediction.noise(rng) ** 2).sum(axis=0) > (prediction.standard_residuals**2).sum(axis=0))
     checks = [
-        judged(_GROUP, f"RMSE, {name}", f"{rmse:.2f}", f"{_ROUGH_FIT} or less", rmse <= _ROUGH_FIT, "The index is noisy, or conflicts with another. It says little of any one year.", "note"),
-        judged(_GROUP, f"Posterior predictive p, {name}", f"{p:.2f}", "0.025 to 0.975", 0.025 <= p <= 0.975,
-               "The index scatters more than its error allows. Widen the prior on that error, or use heavy tails." if p < 0.5
-               else "The index scatters less than its error says. It may have been smoothed, or its sd overstated."),
+        judged(
+            _GROUP,
+            f"RMSE, {name}",
+            f"{rmse:.2f}",
+            f"{_ROUGH_FIT} or less",
+            rmse <= _ROUGH_FIT,
+            "The index is noisy, or conflicts with another. It says little of any one year.",
+            "note",
+        ),
+        judged(
+            _GROUP,
+            f"Posterior predictive p, {name}",
+            f"{p:.2f}",
+            "0.025 to 0.975",
+            0.025 <= p <= 0.975,
+            "The index scatters more than its error allows. Widen the prior on that error, or use heavy "
+            "tails."
+            if p < 0.5
+            else "The index scatters less than its error says. It may have been smoothed, or its sd "
+            "overstated.",
+        ),
     ]
     if len(residuals) < _FEWEST_POINTS or np.ptp(prediction.years) == 0:
-        return [*checks, Check(_GROUP, f"Runs test, {name}", "undefined", f"{_FEWEST_POINTS} points or more", "note", "There are too few points to test.")]
+        return [
+            *checks,
+            Check(
+                _GROUP,
+                f"Runs test, {name}",
+                "undefined",
+                f"{_FEWEST_POINTS} points or more",
+                "note",
+                "There are too few points to test.",
+            ),
+        ]
     runs = runs_p(residuals)
-    checks.append(judged(_GROUP, f"Runs test, {name}", f"p = {runs:.3f}", f"p of {SIGNIFICANCE} or more", runs >= SIGNIFICANCE,
-                         "The model stays above or below this index for years on end. Look for a change in gear or area, and try a q_break or creep."))
+    checks.append(
+        judged(
+            _GROUP,
+            f"Runs test, {name}",
+            f"p = {runs:.3f}",
+            f"p of {SIGNIFICANCE} or more",
+            runs >= SIGNIFICANCE,
+            "The model stays above or below this index for years on end. Look for a change in gear or "
+            "area, and try a q_break or creep.",
+        )
+    )
     if indices > 1 and np.ptp(residuals) > 0:
         line = stats.linregress(prediction.years, residuals)
-        checks.append(judged(_GROUP, f"Residual trend, {name}", f"{line.slope:+.1%} a year, p = {line.pvalue:.3f}", f"p of {SIGNIFICANCE / indices:.3g} or more",
-                             line.pvalue >= SIGNIFICANCE / indices, "This index drifts against the others. One of them may have a creep in q: give it a creep prior, or fit them as variants."))
+        checks.append(
+            judged(
+                _GROUP,
+                f"Residual trend, {name}",
+                f"{line.slope:+.1%} a year, p = {line.pvalue:.3f}",
+                f"p of {SIGNIFICANCE / indices:.3g} or more",
+                line.pvalue >= SIGNIFICANCE / indices,
+                "This index drifts against the others. One of them may have a creep in q: give it a creep "
+                "prior, or fit them as variants.",
+            )
+        )
     return checks
 
 
@@ -50,12 +97,28 @@ def _process_checks(deviations: Array, sd: Array) -> list[Check]:
     """The chance that fresh deviations would lean less to one side, or persist less."""
     z, count = deviations / sd, len(deviations)
     lean = float(special.ndtr(z.mean(axis=0) * count**0.5).mean())
-    persistence = float(special.ndtr(-(z[1:] * z[:-1]).sum(axis=0) / np.sqrt((z[:-1] ** 2).sum(axis=0))).mean())
+    persistence = float(
+        special.ndtr(-(z[1:] * z[:-1]).sum(axis=0) / np.sqrt((z[:-1] ** 2).sum(axis=0))).mean()
+    )
     return [
-        judged(_GROUP, "Process deviations: bias", f"p = {lean:.2f}", "0.025 to 0.975", 0.025 <= lean <= 0.975,
-               "Process error is standing in for growth or for catch. Check the priors on r and K, and look for unreported catch."),
-        judged(_GROUP, "Process deviations: persistence", f"p = {persistence:.2f}", f"{SIGNIFICANCE} or more", persistence >= SIGNIFICANCE,
-               "Good and bad years come in runs, so projections understate the risk. Productivity may have shifted: try a later first_year."),
+        judged(
+            _GROUP,
+            "Process deviations: bias",
+            f"p = {lean:.2f}",
+            "0.025 to 0.975",
+            0.025 <= lean <= 0.975,
+            "Process error is standing in for growth or for catch. Check the priors on r and K, and look "
+            "for unreported catch.",
+        ),
+        judged(
+            _GROUP,
+            "Process deviations: persistence",
+            f"p = {persistence:.2f}",
+            f"{SIGNIFICANCE} or more",
+            persistence >= SIGNIFICANCE,
+            "Good and bad years come in runs, so projections understate the risk. Productivity may have "
+            "shifted: try a later first_year.",
+        ),
     ]
 
 
@@ -64,13 +127,30 @@ def add_residuals(findings: Findings, fit: StockFit) -> None:
     indices = sum(prediction.kind in ("index", "biomass") for prediction in fit.predictions)
     for prediction, before in zip(fit.predictions, stock_predictions(fit.design, fit.prior), strict=True):
         residuals = prediction.observed - np.median(prediction.mean, axis=1)
-        logs = {"fitted": prediction.mean, "predictive": prediction.replicated(rng), "prior_predictive": before.replicated(rng)}
+        logs = {
+            "fitted": prediction.mean,
+            "predictive": prediction.replicated(rng),
+            "prior_predictive": before.replicated(rng),
+        }
         curves = {name: np.exp(np.minimum(draws, 600)) for name, draws in logs.items()}
         labels = {"series": prediction.name, "kind": prediction.kind}
-        findings.tabulate("fitted", {name: by_draw(draws, year=prediction.years) for name, draws in curves.items()}, **labels)
-        findings.add("residuals", pd.DataFrame(labels | {"year": prediction.years, "observed": np.exp(prediction.observed), "residual": residuals}))
+        findings.tabulate(
+            "fitted",
+            {name: by_draw(draws, year=prediction.years) for name, draws in curves.items()},
+            **labels,
+        )
+        findings.add(
+            "residuals",
+            pd.DataFrame(
+                labels
+                | {"year": prediction.years, "observed": np.exp(prediction.observed), "residual": residuals}
+            ),
+        )
         if prediction.kind in ("index", "biomass"):
             findings.checks += _index_checks(prediction, residuals, indices, rng)
     if "process_deviation" in values:
-        findings.tabulate("process_deviations", {"process_deviation": by_draw(values["process_deviation"], year=fit.sample.years)})
+        findings.tabulate(
+            "process_deviations",
+            {"process_deviation": by_draw(values["process_deviation"], year=fit.sample.years)},
+        )
         findings.checks += _process_checks(values["process_deviation"], values["process_sd"])

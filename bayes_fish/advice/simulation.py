@@ -44,26 +44,47 @@ def simulate(
     """
     if (catch is None) == (f_over_fmsy is None):
         raise InputError("simulate: give either catch or f_over_fmsy, with one value for each year.")
-    levels, rng = np.array(f_over_fmsy if catch is None else catch, float, ndmin=1), np.random.default_rng(seed)
-    scale, sd, drift = np.broadcast_arrays(*(np.array(value, float, ndmin=1) for value in (q, observation_sd, creep)))
+    levels, rng = (
+        np.array(f_over_fmsy if catch is None else catch, float, ndmin=1),
+        np.random.default_rng(seed),
+    )
+    scale, sd, drift = np.broadcast_arrays(
+        *(np.array(value, float, ndmin=1) for value in (q, observation_sd, creep))
+    )
     if not (min(r, K, shape, initial_depletion, *scale) > 0 and np.all(np.r_[levels, sd, process_sd] >= 0)):
-        raise InputError("simulate: r, K, shape, initial_depletion and q must be above zero, and the fishing and the errors zero or more.")
+        raise InputError(
+            "simulate: r, K, shape, initial_depletion and q must be above zero, and the fishing and the "
+            "errors zero or more."
+        )
     if dynamics not in ("annual", "continuous"):
         raise InputError(f"simulate: dynamics is '{dynamics}'. Choose annual or continuous.")
     fishery = Fishery.of(r=r, K=K, shape=shape, continuous=dynamics == "continuous")
     shocks = np.exp(process_sd * rng.standard_normal(len(levels) + 1))
     biomass, flows = [initial_depletion * K * shocks[0]], []
     for level, shock in zip(levels, shocks[1:], strict=True):
-        year = fishery.step(biomass[-1], "rate", level * fishery.f_msy) if catch is None else fishery.step(biomass[-1], "catch", level)
+        year = (
+            fishery.step(biomass[-1], "rate", level * fishery.f_msy)
+            if catch is None
+            else fishery.step(biomass[-1], "catch", level)
+        )
         biomass.append(year.biomass[0] * shock)
         flows.append(np.ravel(year[1:]))
     taken, rate, fished = np.transpose(flows)
 
     years = first_year + np.arange(len(levels))
-    expected = catch_per_effort(fished[:, None], scale * (1 + drift) ** (years - years[-1])[:, None], schooling)
+    expected = catch_per_effort(
+        fished[:, None], scale * (1 + drift) ** (years - years[-1])[:, None], schooling
+    )
     seen = expected * np.exp(sd * rng.standard_normal(expected.shape))
     names = ["index"] if len(scale) == 1 else [f"index_{i + 1}" for i in range(len(scale))]
     shortfall = 0.0 if catch is None else np.where(taken < levels * (1 - 1e-9), levels - taken, 0.0)
-    stock = pd.DataFrame({"year": np.append(years, years[-1] + 1), "biomass": biomass, "b_over_bmsy": biomass / fishery.b_msy})
-    fishing = pd.DataFrame({"year": years, "fished_biomass": fished, "f_over_fmsy": rate / fishery.f_msy, "shortfall": shortfall})
-    return Simulation(pd.DataFrame({"year": years, "catch": taken, **dict(zip(names, seen.T, strict=True))}), stock.merge(fishing, how="left"))
+    stock = pd.DataFrame(
+        {"year": np.append(years, years[-1] + 1), "biomass": biomass, "b_over_bmsy": biomass / fishery.b_msy}
+    )
+    fishing = pd.DataFrame(
+        {"year": years, "fished_biomass": fished, "f_over_fmsy": rate / fishery.f_msy, "shortfall": shortfall}
+    )
+    return Simulation(
+        pd.DataFrame({"year": years, "catch": taken, **dict(zip(names, seen.T, strict=True))}),
+        stock.merge(fishing, how="left"),
+    )

@@ -63,10 +63,18 @@ class Situation:
 
 
 def fishery_of(study: Study, values: dict[str, Array], q: Array | float, prices: PriceFit | None) -> Fishery:
-    given = {name: values[name] for name in ("r", "K", "shape", "schooling", "process_sd", "effort_cost", "crew_share") if name in values}
+    given: dict[str, Array] = {
+        name: values[name]
+        for name in ("r", "K", "shape", "schooling", "process_sd", "effort_cost", "crew_share")
+        if name in values
+    }
     curve = None
     if prices:
-        given |= {name: draws for name, draws in prices.sample.values.items() if name in ("effort_cost", "crew_share")}
+        given |= {
+            name: draws
+            for name, draws in prices.sample.values.items()
+            if name in ("effort_cost", "crew_share")
+        }
         curve = Demand(prices.form, *prices.design.coefficients(prices.sample.values))
     return Fishery.of(curve, study.settings.economics.objective, continuous=study.continuous, q=q, **given)
 
@@ -82,7 +90,9 @@ def _todays_effort(study: Study, fishery: Fishery, biomass: Array, catch: Array)
     elif np.isfinite(recorded).any():
         effort = recorded[0]
     elif len(catch):
-        effort = catch[-1] / (fishery.q * fishery.step(biomass[-2], "catch", catch[-1]).fished ** fishery.schooling)
+        effort = catch[-1] / (
+            fishery.q * fishery.step(biomass[-2], "catch", catch[-1]).fished ** fishery.schooling
+        )
     else:
         effort = settings.scenario[0].effort[0] if settings.scenario else np.nan
     return np.full(len(fishery), effort, float)
@@ -98,7 +108,15 @@ def _mean_price(fishery: Fishery, prices: PriceFit | None) -> Array:
     return np.full(len(fishery), np.exp(design.log_price[:, None] - drift).mean(axis=0))
 
 
-def situation(study: Study, fishery: Fishery, prices: PriceFit | None, year: int, biomass: Array, catch: Array, f_over_fmsy: Array) -> Situation:
+def situation(
+    study: Study,
+    fishery: Fishery,
+    prices: PriceFit | None,
+    year: int,
+    biomass: Array,
+    catch: Array,
+    f_over_fmsy: Array,
+) -> Situation:
     catch = np.broadcast_to(catch, (len(catch), len(fishery)))
     effort = _todays_effort(study, fishery, biomass, catch)
     return Situation(fishery, year, biomass, catch, f_over_fmsy, effort, _mean_price(fishery, prices))
@@ -108,13 +126,23 @@ def fitted_situation(fit: StockFit, prices: PriceFit | None) -> Situation:
     values, design = fit.sample.values, fit.design
     fishery = fishery_of(fit.study, values, values.get(design.fleet_q, np.nan), prices)
     catch = values["true_catch"][:-1] if "true_catch" in values else design.catch[:, None]
-    return situation(fit.study, fishery, prices, int(design.years[-1]) + 1, values["biomass"], catch, values["f_over_fmsy"][:-1])
+    return situation(
+        fit.study,
+        fishery,
+        prices,
+        int(design.years[-1]) + 1,
+        values["biomass"],
+        catch,
+        values["f_over_fmsy"][:-1],
+    )
 
 
 def pooled(members: Sequence[Situation], weights: Sequence[float], rng: np.random.Generator) -> Situation:
     """Each draw comes from one member, in proportion to the weights. The members share their demand."""
     count = len(members[0].fishery)
-    owner = rng.permutation(np.searchsorted(np.cumsum(weights) / sum(weights), (np.arange(count) + 0.5) / count))
+    owner = rng.permutation(
+        np.searchsorted(np.cumsum(weights) / sum(weights), (np.arange(count) + 0.5) / count)
+    )
 
     def mixed(objects: Sequence[object], names: list[str]) -> dict[str, Array]:
         picks = [owner == i for i in range(len(objects))]
@@ -131,6 +159,12 @@ def typical(fishery: Fishery) -> Fishery:
     def middle(draws: Array) -> Array:
         return quantiles(draws, [0.5])
 
-    arrays = {f.name: middle(value) for f in fields(fishery) if isinstance(value := getattr(fishery, f.name), np.ndarray)}
-    curve = fishery.demand and Demand(fishery.demand.form, *map(middle, (fishery.demand.a, fishery.demand.b, fishery.demand.c)))
+    arrays = {
+        f.name: middle(value)
+        for f in fields(fishery)
+        if isinstance(value := getattr(fishery, f.name), np.ndarray)
+    }
+    curve = fishery.demand and Demand(
+        fishery.demand.form, *map(middle, (fishery.demand.a, fishery.demand.b, fishery.demand.c))
+    )
     return Fishery.of(curve, fishery.objective, **arrays)

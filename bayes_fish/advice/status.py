@@ -27,16 +27,29 @@ def add_parameters(findings: Findings, values: Mapping[str, Array], priors: Mapp
         name, case = name_and_case(parameter)
         lower, upper = prior.quantile([(1 - findings.level) / 2, (1 + findings.level) / 2])
         rows.append(
-            {"quantity": name, "case": case, "prior": str(prior), "fixed": prior.is_fixed, "flat": prior.is_flat}
+            {
+                "quantity": name,
+                "case": case,
+                "prior": str(prior),
+                "fixed": prior.is_fixed,
+                "flat": prior.is_flat,
+            }
             | {"default": prior.default, "source": prior.source, "reason": prior.reason}
             | {"unit": unit(name, findings.units), "median": prior.median, "lower": lower, "upper": upper}
         )
     findings.add("priors", pd.DataFrame(rows))
 
 
-def add_densities(findings: Findings, posterior: Mapping[str, Array], prior: Mapping[str, Array], priors: Mapping[str, Prior]) -> None:
+def add_densities(
+    findings: Findings,
+    posterior: Mapping[str, Array],
+    prior: Mapping[str, Array],
+    priors: Mapping[str, Prior],
+) -> None:
     """Histograms on the log scale, where a parameter is positive. A flat prior does not widen them."""
-    for parameter in [name for name, given in priors.items() if not given.is_fixed] + ["msy"] * ("msy" in prior):
+    for parameter in [name for name, given in priors.items() if not given.is_fixed] + ["msy"] * (
+        "msy" in prior
+    ):
         after, before = posterior[parameter], prior[parameter]
         if np.ptp(after) == 0:
             continue
@@ -54,7 +67,10 @@ def add_densities(findings: Findings, posterior: Mapping[str, Array], prior: Map
             cumulative = priors[parameter].distribution.cdf(np.exp(edges) if logged else edges)
             heights["prior"] = np.diff(cumulative) / np.diff(edges)
         value = np.exp(middle) if logged else middle
-        findings.add("densities", pd.DataFrame({"quantity": name, "case": case, "log_scale": logged, "value": value, **heights}))
+        findings.add(
+            "densities",
+            pd.DataFrame({"quantity": name, "case": case, "log_scale": logged, "value": value, **heights}),
+        )
 
 
 def history(state: Situation) -> dict[str, xr.DataArray]:
@@ -76,7 +92,9 @@ def add_status(findings: Findings, state: Situation) -> None:
     findings.facts["msy"] = findings.interval(fishery.msy)
     top = quantiles(fishery.K, [0.9])[0]
     grid = np.linspace(top / 400, top, 80)
-    findings.tabulate("production", {"surplus_catch": by_draw(np.maximum(fishery.growth(grid[:, None]), 0), biomass=grid)})
+    findings.tabulate(
+        "production", {"surplus_catch": by_draw(np.maximum(fishery.growth(grid[:, None]), 0), biomass=grid)}
+    )
     if not state.known:
         return
     fished = len(state.years) > 0
@@ -84,9 +102,17 @@ def add_status(findings: Findings, state: Situation) -> None:
     status = {"year": state.year - fished, "b_over_bmsy": findings.interval(b), "p_overfished": share(b < 1)}
     if fished:
         f = state.f_over_fmsy[-1]
-        corners = {"green": (b >= 1) & (f <= 1), "orange": (b >= 1) & (f > 1), "yellow": (b < 1) & (f <= 1), "red": (b < 1) & (f > 1)}
+        corners = {
+            "green": (b >= 1) & (f <= 1),
+            "orange": (b >= 1) & (f > 1),
+            "yellow": (b < 1) & (f <= 1),
+            "red": (b < 1) & (f > 1),
+        }
         status |= {"f_over_fmsy": findings.interval(f), "p_overfishing": share(f > 1)}
-        status |= {"kobe": {name: share(corner) for name, corner in corners.items()}, "catch": float(np.median(state.catch[-1]))}
+        status |= {
+            "kobe": {name: share(corner) for name, corner in corners.items()},
+            "catch": float(np.median(state.catch[-1])),
+        }
         shown = slice(None, None, -(-len(b) // _KOBE_POINTS))
         findings.add("kobe_draws", pd.DataFrame({"b_over_bmsy": b[shown], "f_over_fmsy": f[shown]}))
     findings.facts["status"] = status

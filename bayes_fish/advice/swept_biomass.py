@@ -43,31 +43,46 @@ class Pair:
 def pairs(study: Study) -> list[Pair]:
     data = study.observed
     rates = dict(zip(data.years.tolist(), data.catch_per_effort, strict=True))
-    return [Pair(s, rates[s.year]) for s in data.surveys if not s.unfished and np.isfinite(rates.get(s.year, np.nan))]
+    return [
+        Pair(s, rates[s.year])
+        for s in data.surveys
+        if not s.unfished and np.isfinite(rates.get(s.year, np.nan))
+    ]
 
 
 def _noise(study: Study, rng: np.random.Generator) -> Array:
     model = study.settings.model
-    return rng.standard_t(model.degrees_of_freedom, _DRAWS) if model.survey_error == "student_t" else rng.standard_normal(_DRAWS)
+    return (
+        rng.standard_t(model.degrees_of_freedom, _DRAWS)
+        if model.survey_error == "student_t"
+        else rng.standard_normal(_DRAWS)
+    )
 
 
 def surveyed_log_q(study: Study, paired: Sequence[Pair], index_sd: Array, rng: np.random.Generator) -> Array:
     """Draws of ln q from the surveys alone, by a grid over ln q and draws of the two unknown errors."""
     log_bias = [np.log(p.survey.bias.sample(rng, _DRAWS)) if p.survey.bias else np.zeros(1) for p in paired]
-    seen = np.array([np.log(p.rate / p.survey.value) + bias.mean() for p, bias in zip(paired, log_bias, strict=True)])
+    seen = np.array(
+        [np.log(p.rate / p.survey.value) + bias.mean() for p, bias in zip(paired, log_bias, strict=True)]
+    )
     between = prior(study, "survey_sd").quantile((np.arange(_NUISANCE_DRAWS) + 0.5) / _NUISANCE_DRAWS)
     of_index, years = rng.choice(index_sd, _NUISANCE_DRAWS), [p.survey.year for p in paired]
     # Surveys of one year share that year's catch per effort, so its error does not average out among them.
-    variances = np.array([
-        p.survey.log_sd**2 + bias.var() + between**2 + years.count(p.survey.year) * of_index**2 + 1e-6
-        for p, bias in zip(paired, log_bias, strict=True)
-    ])
+    variances = np.array(
+        [
+            p.survey.log_sd**2 + bias.var() + between**2 + years.count(p.survey.year) * of_index**2 + 1e-6
+            for p, bias in zip(paired, log_bias, strict=True)
+        ]
+    )
     reach = 8 * np.median(variances, axis=1).min() ** 0.5
     grid = np.linspace(seen.min() - reach, seen.max() + reach, _GRID)
     model, total = study.settings.model, np.zeros((_GRID, _NUISANCE_DRAWS))
     for value, variance in zip(seen, variances, strict=True):
         square, tails = (grid[:, None] - value) ** 2 / variance, model.degrees_of_freedom
-        total -= 0.5 * (np.log(variance) + ((tails + 1) * np.log1p(square / tails) if model.survey_error == "student_t" else square))
+        total -= 0.5 * (
+            np.log(variance)
+            + ((tails + 1) * np.log1p(square / tails) if model.survey_error == "student_t" else square)
+        )
     weights = special.softmax(special.logsumexp(total, axis=1))
     return rng.choice(grid, _DRAWS, p=weights) + (rng.random(_DRAWS) - 0.5) * (grid[1] - grid[0])
 
@@ -79,16 +94,25 @@ def conflict_p(ratio: Array) -> float:
 def _add_band(findings: Findings, study: Study, gear: dict[str, Array]) -> None:
     data, priors = study.observed, gear_priors(study)
     q, known = swept_catchability(gear), np.isfinite(data.catch_per_effort)
-    findings.summarise({"swept_area_biomass": by_draw(data.catch_per_effort[known, None] / q, year=data.years[known])})
-    variances = np.array([0.0 if priors[name].is_fixed else np.log(draws).var() for name, draws in gear.items()])
+    findings.summarise(
+        {"swept_area_biomass": by_draw(data.catch_per_effort[known, None] / q, year=data.years[known])}
+    )
+    variances = np.array(
+        [0.0 if priors[name].is_fixed else np.log(draws).var() for name, draws in gear.items()]
+    )
     inputs = {"quantity": list(gear), "prior": [str(p) for p in priors.values()], "log_sd": variances**0.5}
     findings.add("swept_area_width", pd.DataFrame(inputs | {"share": variances / (variances.sum() or 1.0)}))
     findings.facts["swept_area"] = {"q": findings.interval(q), "log_sd": float(variances.sum() ** 0.5)}
 
 
-def _add_ratios(findings: Findings, study: Study, gear: dict[str, Array], index_sd: Array, rng: np.random.Generator) -> None:
+def _add_ratios(
+    findings: Findings, study: Study, gear: dict[str, Array], index_sd: Array, rng: np.random.Generator
+) -> None:
     paired, q = pairs(study), swept_catchability(gear)
-    between, overall = prior(study, "survey_sd").sample(rng, _DRAWS), np.exp(surveyed_log_q(study, paired, index_sd, rng)) / q
+    between, overall = (
+        prior(study, "survey_sd").sample(rng, _DRAWS),
+        np.exp(surveyed_log_q(study, paired, index_sd, rng)) / q,
+    )
     for pair in paired:
         survey, others = pair.survey, [other for other in paired if other is not pair]
         found = survey.value * np.exp(np.hypot(survey.log_sd, between) * _noise(study, rng))
@@ -99,9 +123,17 @@ def _add_ratios(findings: Findings, study: Study, gear: dict[str, Array], index_
             "conflict_p_without": np.nan if without is None else conflict_p(without),
         }
         findings.summarise({"swept_area_to_survey": by_draw(ratio)}, survey.name)
-        findings.tabulate("survey_ratios", {"swept_area_to_survey": by_draw(ratio)}, survey=survey.name, year=survey.year, **influence)
+        findings.tabulate(
+            "survey_ratios",
+            {"swept_area_to_survey": by_draw(ratio)},
+            survey=survey.name,
+            year=survey.year,
+            **influence,
+        )
     efficiency, p = gear["wing_spread"] * gear["retention"], conflict_p(overall)
-    findings.summarise({"swept_area_to_surveys": by_draw(overall), "reconciling_efficiency": by_draw(efficiency * overall)})
+    findings.summarise(
+        {"swept_area_to_surveys": by_draw(overall), "reconciling_efficiency": by_draw(efficiency * overall)}
+    )
     findings.facts["comparison"] = {
         "ratio": findings.interval(overall),
         "p_above_1": share(overall > 1),
@@ -114,8 +146,15 @@ def _add_ratios(findings: Findings, study: Study, gear: dict[str, Array], index_
         "surveys": len(paired),
     }
     findings.checks.append(
-        judged("Data", "Swept area against surveys", f"conflict p = {p:.2f}", f"p of {CONFLICT_BELOW} or more", p >= CONFLICT_BELOW,
-               "They cannot both be right. Re-examine the gear inputs and each survey's bias, and read the anchored fits side by side.")
+        judged(
+            "Data",
+            "Swept area against surveys",
+            f"conflict p = {p:.2f}",
+            f"p of {CONFLICT_BELOW} or more",
+            p >= CONFLICT_BELOW,
+            "They cannot both be right. Re-examine the gear inputs and each survey's bias, and read the "
+            "anchored fits side by side.",
+        )
     )
 
 
@@ -123,16 +162,33 @@ def add_surveys(findings: Findings, study: Study, fitted: bool) -> None:
     z, anchored = special.ndtri((1 + findings.level) / 2), study.settings.model.anchor in ("both", "surveys")
     paired = {pair.survey.name for pair in pairs(study)}
     rows = [
-        {"survey": s.name, "year": s.year, "unfished": s.unfished, "given_as": s.given_as, "log_sd": s.log_sd, "density": s.density}
-        | {"fitted": fitted and (s.unfished or (s.usable and anchored)), "compared": bool(study.settings.swept_area) and s.name in paired}
-        | {"unit": findings.units.mass or "", "median": s.value, "lower": s.value * np.exp(-z * s.log_sd), "upper": s.value * np.exp(z * s.log_sd)}
+        {
+            "survey": s.name,
+            "year": s.year,
+            "unfished": s.unfished,
+            "given_as": s.given_as,
+            "log_sd": s.log_sd,
+            "density": s.density,
+        }
+        | {
+            "fitted": fitted and (s.unfished or (s.usable and anchored)),
+            "compared": bool(study.settings.swept_area) and s.name in paired,
+        }
+        | {
+            "unit": findings.units.mass or "",
+            "median": s.value,
+            "lower": s.value * np.exp(-z * s.log_sd),
+            "upper": s.value * np.exp(z * s.log_sd),
+        }
         for s in study.observed.surveys
     ]
     findings.add("surveys", pd.DataFrame(rows))
 
 
 def add_swept_area(findings: Findings, study: Study, index_sd: Array) -> None:
-    """`index_sd` holds draws of the error of catch per effort, from a fit that these surveys do not inform."""
+    """`index_sd` holds draws of the error of catch per effort, from a fit that these surveys do not
+    inform.
+    """
     if not study.settings.swept_area or not np.isfinite(study.observed.catch_per_effort).any():
         return
     rng = generator(study, "swept area")

@@ -32,14 +32,27 @@ def kept(folder: Path, name: str) -> Outcome | None:
 
 
 def _outcomes(folder: Path, names: Iterable[str]) -> Iterable[Outcome]:
-    return (kept(folder, name) or Outcome(name, "failed", "Its file in stocks/ is damaged. Run the batch again.") for name in names)
+    return (
+        kept(folder, name) or Outcome(name, "failed", "Its file in stocks/ is damaged. Run the batch again.")
+        for name in names
+    )
 
 
 def _row(outcome: Outcome) -> dict[str, Any]:
-    row, status = {"stock": outcome.name, "verdict": outcome.verdict, "year": outcome.status.get("year")}, outcome.status
+    row, status = (
+        {"stock": outcome.name, "verdict": outcome.verdict, "year": outcome.status.get("year")},
+        outcome.status,
+    )
     for name in ("b_over_bmsy", "f_over_fmsy", "msy"):
-        row |= {name + suffix: status.get(name, {}).get(key, float("nan")) for suffix, key in (("", "median"), ("_lower", "lower"), ("_upper", "upper"))}
-    return row | {name: status.get(name, float("nan")) for name in ("p_overfished", "p_overfishing")} | {"reason": outcome.reason}
+        row |= {
+            name + suffix: status.get(name, {}).get(key, float("nan"))
+            for suffix, key in (("", "median"), ("_lower", "lower"), ("_upper", "upper"))
+        }
+    return (
+        row
+        | {name: status.get(name, float("nan")) for name in ("p_overfished", "p_overfishing")}
+        | {"reason": outcome.reason}
+    )
 
 
 def stock_table(folder: Path, names: list[str]) -> pd.DataFrame:
@@ -55,5 +68,9 @@ def write_summary(folder: Path, stocks: pd.DataFrame) -> None:
         for outcome in _outcomes(folder, stocks["stock"]):
             rows = pd.DataFrame(outcome.summary or {"quantity": ["failed"]})
             warning = {"failed": outcome.reason, "not converged": DOUBTFUL}.get(outcome.verdict, "")
-            file.write(csv_text(rows.assign(stock=outcome.name, warning=warning).reindex(columns=columns), header=False))
+            file.write(
+                csv_text(
+                    rows.assign(stock=outcome.name, warning=warning).reindex(columns=columns), header=False
+                )
+            )
     draft.replace(folder / "summary.csv")

@@ -19,7 +19,9 @@ def _local_pool(workers: int) -> Any:
     return ProcessPoolExecutor(workers, timeout=_IDLE_SECONDS, env={"OPENBLAS_NUM_THREADS": "1"})
 
 
-def _until_broken(tasks: Iterator[Task], workers: int, lost: list[Task], work: Callable[[Task], Outcome]) -> Generator[Outcome, None, None]:
+def _until_broken(
+    tasks: Iterator[Task], workers: int, lost: list[Task], work: Callable[[Task], Outcome]
+) -> Generator[Outcome, None, None]:
     """If a worker dies, the tasks that were out go to `lost`."""
     pool, out = _local_pool(workers), dict[Future[Outcome], Task]()
     try:
@@ -42,7 +44,9 @@ def _until_broken(tasks: Iterator[Task], workers: int, lost: list[Task], work: C
         pool.shutdown(kill_workers=bool(out))
 
 
-def on_processes(tasks: Iterator[Task], workers: int, work: Callable[[Task], Outcome] = fit_one) -> Generator[Outcome, None, None]:
+def on_processes(
+    tasks: Iterator[Task], workers: int, work: Callable[[Task], Outcome] = fit_one
+) -> Generator[Outcome, None, None]:
     """After a death, the tasks that were out run again on one worker, so that only the one at fault fails."""
     while True:
         lost: list[Task] = []
@@ -53,18 +57,24 @@ def on_processes(tasks: Iterator[Task], workers: int, work: Callable[[Task], Out
             again: list[Task] = []
             yield from _until_broken(iter([task]), 1, again, work)
             if again:
-                yield Outcome(task.name, "failed", "Its process died twice. It may need more memory than there is.")
+                yield Outcome(
+                    task.name, "failed", "Its process died twice. It may need more memory than there is."
+                )
 
 
 def _client(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--scheduler needs Dask. Install it with: pip install "bayes-fish[cluster]"') from None
+        raise InputError(
+            '--scheduler needs Dask. Install it with: pip install "bayes-fish[cluster]"'
+        ) from None
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address} ({error}). Check the address, such as tcp://host:8786.") from None
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Check the address, such as tcp://host:8786."
+        ) from None
 
 
 def on_cluster(tasks: Iterator[Task], address: str) -> Generator[Outcome, None, None]:
@@ -72,7 +82,7 @@ def on_cluster(tasks: Iterator[Task], address: str) -> Generator[Outcome, None, 
     with _client(address) as client:
         from distributed import as_completed
 
-        out, names = as_completed(loop=client.loop), {}
+        out, names = as_completed(loop=client.loop), dict[str, str]()
         while True:
             room = _QUEUED * max(sum(client.nthreads().values()), 1) - len(names)
             for task in islice(tasks, max(room, 0)):

@@ -20,7 +20,9 @@ from bayes_fish.storage.sheets import csv_bytes
 from bayes_fish.verbs import checked_interval
 
 
-def _fit_all(folder: Path, planned: Plan, scheduler: str | None, workers: int, bar: Progress) -> tuple[list[str], int]:
+def _fit_all(
+    folder: Path, planned: Plan, scheduler: str | None, workers: int, bar: Progress
+) -> tuple[list[str], int]:
     """Returns every stock's name, and how many were fitted now."""
     names, fitted = [], 0
 
@@ -34,7 +36,9 @@ def _fit_all(folder: Path, planned: Plan, scheduler: str | None, workers: int, b
                 continue
             bar.advance()
 
-    with closing(pools.on_cluster(pending(), scheduler) if scheduler else pools.on_processes(pending(), workers)) as outcomes:
+    with closing(
+        pools.on_cluster(pending(), scheduler) if scheduler else pools.on_processes(pending(), workers)
+    ) as outcomes:
         for outcome in outcomes:
             ledger.keep(folder, outcome)
             fitted += 1
@@ -47,7 +51,11 @@ def _write_overview(folder: Path, stocks: pd.DataFrame, run: dict[str, Any]) -> 
 
     html, kobe = overview(stocks, run)
     (folder / "figures").mkdir(exist_ok=True)
-    for name, content in {REPORT: html.encode(), "figures/kobe.png": kobe, "stocks.csv": csv_bytes(stocks)}.items():
+    for name, content in {
+        REPORT: html.encode(),
+        "figures/kobe.png": kobe,
+        "stocks.csv": csv_bytes(stocks),
+    }.items():
         replace_file(folder / name, content)
     ledger.write_summary(folder, stocks)
 
@@ -74,7 +82,10 @@ def batch(
     if workers is not None and workers < 1:
         raise InputError(f"workers is {workers}. Give 1 or more.")
     planned = plan(file, settings, seed, checked_interval(interval), sections)
-    with tempfile.TemporaryDirectory() if out is None else nullcontext(out) as place, Progress(progress) as bar:
+    with (
+        tempfile.TemporaryDirectory() if out is None else nullcontext(out) as place,
+        Progress(progress) as bar,
+    ):
         folder, run = claim(Path(place), batch=True), run_head("batch", planned.seed, interval)
         with explained(folder):
             folder.mkdir(exist_ok=True)
@@ -86,7 +97,10 @@ def batch(
             if out is not None:
                 _write_overview(folder, stocks, run)
             counts = {verdict: int(count) for verdict, count in stocks["verdict"].value_counts().items()}
-            replace_file(folder / MANIFEST, json_bytes(run | {"complete": True, "fitted_in_this_run": fitted, "stocks": counts}))
+            replace_file(
+                folder / MANIFEST,
+                json_bytes(run | {"complete": True, "fitted_in_this_run": fitted, "stocks": counts}),
+            )
         log.info("%d fitted in this run; %d kept or refused.", fitted, len(names) - fitted)
         for row in stocks[stocks["verdict"] == "failed"].head(10).itertuples():
             log.warning("%s failed: %s", row.stock, row.reason)

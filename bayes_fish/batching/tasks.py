@@ -32,7 +32,9 @@ class Task:
         assert self.study.stock
         tables, source = self.study.tables(), self.study.settings.data
         tables["data"] = source and source.missing_catch
-        text = json.dumps([__version__, self.interval, tables, long_csv([self.study.stock], times=True)], sort_keys=True)
+        text = json.dumps(
+            [__version__, self.interval, tables, long_csv([self.study.stock], times=True)], sort_keys=True
+        )
         return hashlib.sha256(text.encode()).hexdigest()
 
 
@@ -72,25 +74,51 @@ def _common(source: Any, settings: str | os.PathLike[str] | None, sections: dict
     if settings is not None and Path(settings).suffix.casefold() == ".toml":
         common = with_prior_set(read_toml(Path(settings)), Path(settings).parent, Path(settings).name)
         validated(common, Path(settings).name)
-        common["data"] = {key: value for key, value in common.get("data", {}).items() if key not in ("file", "stock")}
+        common["data"] = {
+            key: value for key, value in common.get("data", {}).items() if key not in ("file", "stock")
+        }
         tables = changed(tables, common)
     elif settings is not None:
         tables = changed(tables, {"data": {"settings": str(Path(settings).resolve())}})
-    return Located(with_prior_set(changed(tables, sections), Path(), place.origin), place.folder, place.origin)
+    return Located(
+        with_prior_set(changed(tables, sections), Path(), place.origin), place.folder, place.origin
+    )
 
 
-def plan(source: Any, settings: str | os.PathLike[str] | None, seed: int | None, interval: float, sections: dict[str, Any]) -> Plan:
-    place = _common(source, settings, sections | ({} if seed is None else {"sampler": sections.get("sampler", {}) | {"seed": seed}}))
+def plan(
+    source: Any,
+    settings: str | os.PathLike[str] | None,
+    seed: int | None,
+    interval: float,
+    sections: dict[str, Any],
+) -> Plan:
+    place = _common(
+        source,
+        settings,
+        sections | ({} if seed is None else {"sampler": sections.get("sampler", {}) | {"seed": seed}}),
+    )
     given = validated(place.tables, place.origin)
     data = given.data or DataSource()
-    stocks = read_stocks(data, given.units, place.folder) if isinstance(source, str | os.PathLike) else stocks_from_frame(source, data, given.units)
+    stocks = (
+        read_stocks(data, given.units, place.folder)
+        if isinstance(source, str | os.PathLike)
+        else stocks_from_frame(source, data, given.units)
+    )
 
     def task(name: str, stock: Stock | InputError) -> Task | Outcome:
         if isinstance(stock, InputError):
             return failure(name, stock)
-        sampler = {"draws": DRAWS} | place.tables.get("sampler", {}) | {"seed": stock_seed(given.sampler.seed, name)}
+        sampler = (
+            {"draws": DRAWS}
+            | place.tables.get("sampler", {})
+            | {"seed": stock_seed(given.sampler.seed, name)}
+        )
         try:
-            return Task(name, Study.of(place.tables | {"name": name, "sampler": sampler}, stock, place.folder, name), interval)
+            return Task(
+                name,
+                Study.of(place.tables | {"name": name, "sampler": sampler}, stock, place.folder, name),
+                interval,
+            )
         except InputError as error:
             return failure(name, error)
 
@@ -108,10 +136,14 @@ def fit_one(task: Task) -> Outcome:
     try:
         study, silent = resolved(task.study), Progress(shown=False)
         with one_core():
-            findings = analyse(study, "fit", run_fits(study, "fit", False, silent), False, task.interval, silent)
+            findings = analyse(
+                study, "fit", run_fits(study, "fit", False, silent), False, task.interval, silent
+            )
     except Exception as error:
         return failure(task.name, error)
-    doubts = [f"{check.name}: {check.value}." for check in findings.checks if check.verdict in ("fail", "warn")]
+    doubts = [
+        f"{check.name}: {check.value}." for check in findings.checks if check.verdict in ("fail", "warn")
+    ]
     return Outcome(
         task.name,
         "converged" if findings.converged else "not converged",

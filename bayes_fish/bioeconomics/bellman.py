@@ -135,7 +135,9 @@ def _improve(
         ladder = work.ladders[slot]
         if work.rungs[slot] == 0:
             work.rungs[slot] = fill_ladder(draw, opening, ladder)
-        f, year, value, slope = best_pressure(draw, opening, curve, discount, ladder, work.rungs[slot], tolerance)
+        f, year, value, slope = best_pressure(
+            draw, opening, curve, discount, ladder, work.rungs[slot], tolerance
+        )
         work.landing[i] = year.landing
         work.drift[i] = math.nan if 0.0 < f < opening.most_pressure else year.landing_by_z
         work.residual[2 * i] = year.benefit + discount * value - g - curve[i, 1]

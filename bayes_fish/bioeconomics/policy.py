@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -77,7 +78,9 @@ class Policy:
 
     def take(self, draws: Number) -> "Policy":
         """The policy of the chosen draws."""
-        arrays = {name: value[draws] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        arrays: dict[str, Any] = {
+            name: value[draws] for name, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
         return replace(self, fishery=self.fishery.take(draws), **arrays)
 
     def _decisions(self, x: Number) -> Array:

@@ -7,9 +7,9 @@ function of `maths`, `growth`, `within_year`, `demand` and `cost` on scalars.
 import math
 import os
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -23,7 +23,7 @@ from bayes_fish.fishery.cache import DiskCache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ONE_CORE = ContextVar("one core", default=False)
-_OPTIONS = {"error_model": "numpy"}  # 1/0 is infinite, as it is in arrays
+_OPTIONS: Any = {"error_model": "numpy"}  # 1/0 is infinite, as it is in arrays
 
 
 def inner(function: Function) -> Function:
@@ -41,7 +41,7 @@ def compiled(function: Function) -> Function:
 
 def callback(function: Callable[..., Any], signature: Any) -> CFunc:
     """A C function pointer, compiled now or loaded from disk."""
-    pointer = CFunc(function, (signature.args, signature.return_type), locals={}, options=dict(_OPTIONS))
+    pointer: Any = CFunc(function, (signature.args, signature.return_type), locals={}, options=dict(_OPTIONS))
     pointer._cache = DiskCache(function)
     pointer.compile()
     return pointer

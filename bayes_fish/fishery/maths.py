@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-Array: TypeAlias = NDArray[np.float64]
+Array: TypeAlias = NDArray[Any]
 Number: TypeAlias = Any  # a float, an array, a dual number or a tensor
 
 LINEAR_ABOVE = 20.0  # compiled code takes softplus(z) for z beyond this, which errs by 2e-9

@@ -9,7 +9,12 @@ from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.predictive import Prediction
 from bayes_fish.inference.sample import Sample, by_chain
 
-_VARIABLES = {"index": "log_index", "biomass": "log_index", "price": "log_price", "depletion": "log_depletion"}
+_VARIABLES = {
+    "index": "log_index",
+    "biomass": "log_index",
+    "price": "log_price",
+    "depletion": "log_depletion",
+}
 
 
 def _dataset(predictions: Sequence[Prediction], values: Sequence[Array], chains: int | None) -> xr.Dataset:
@@ -29,7 +34,11 @@ def _dataset(predictions: Sequence[Prediction], values: Sequence[Array], chains:
 
 
 def predictive_groups(
-    fitted: Sequence[Prediction], chains: int, prior: Sample, unfitted: Sequence[Prediction], rng: np.random.Generator
+    fitted: Sequence[Prediction],
+    chains: int,
+    prior: Sample,
+    unfitted: Sequence[Prediction],
+    rng: np.random.Generator,
 ) -> dict[str, xr.Dataset]:
     """`fitted` are the posterior's predictions, and `unfitted` those of `prior`."""
     return {

@@ -38,14 +38,16 @@ def _array_stats() -> Any:
     return array_stats
 
 
-def run_nuts(target: Target, start: Callable[[int], Array], **settings: Any) -> tuple[Array, dict[str, Array]]:
+def run_nuts(
+    target: Target, start: Callable[[int], Array], **settings: Any
+) -> tuple[Array, dict[str, Array]]:
     """Draws as (chain, draw, coordinate), and the sampler's statistics as (chain, draw)."""
     _arviz()
     import nutpie
     from nutpie.compile_pymc import CompiledPyMCModel
 
     density, record = target.functions()
-    fields = {field.name: None for field in dataclasses.fields(CompiledPyMCModel)} | {
+    fields: dict[str, Any] = {field.name: None for field in dataclasses.fields(CompiledPyMCModel)} | {
         "dims": {},
         "compiled_logp_func": density,
         "compiled_expand_func": record,
@@ -59,7 +61,9 @@ def run_nuts(target: Target, start: Callable[[int], Array], **settings: Any) -> 
         modern = "adaptation" in inspect.signature(nutpie.sample).parameters
         settings |= {"adaptation": "low_rank"} if modern else {"low_rank_modified_mass_matrix": True}
     # A blocking call would swallow Ctrl-C and return a part of the trace.
-    sampler = nutpie.sample(CompiledPyMCModel(**fields), blocking=False, return_raw_trace=True, progress_bar=False, **settings)
+    sampler = nutpie.sample(
+        CompiledPyMCModel(**fields), blocking=False, return_raw_trace=True, progress_bar=False, **settings
+    )
     try:
         batches, statistics = sampler.wait().get_arrow_trace()
     except KeyboardInterrupt:
@@ -69,7 +73,10 @@ def run_nuts(target: Target, start: Callable[[int], Array], **settings: Any) -> 
     import pyarrow
 
     kept = settings["draws"]
-    z = [pyarrow.array(batch.column("z")).flatten().to_numpy().reshape(-1, target.size)[-kept:] for batch in batches]
+    z = [
+        pyarrow.array(batch.column("z")).flatten().to_numpy().reshape(-1, target.size)[-kept:]
+        for batch in batches
+    ]
     return np.stack(z), {
         name: np.stack([pyarrow.array(batch.column(name)).to_numpy(False)[-kept:] for batch in statistics])
         for name in _STATISTICS
@@ -82,7 +89,11 @@ def mixing(chains: Array) -> Array:
     with np.errstate(all="ignore"):
         return np.array(
             [
-                (stats.rhat(one), stats.ess(one, method="bulk"), stats.ess(one, method="tail", prob=(0.05, 0.95)))
+                (
+                    stats.rhat(one),
+                    stats.ess(one, method="bulk"),
+                    stats.ess(one, method="tail", prob=(0.05, 0.95)),
+                )
                 for one in chains
             ],
             float,
@@ -108,7 +119,9 @@ def power_sensitivity(draws: Array, lower: Array, upper: Array, delta: float) ->
     """Kallioinen et al.'s (2024) measure, from the weights of the powers 1/(1 + delta) and 1 + delta."""
     with np.errstate(all="ignore"):
         if stats := _array_stats():
-            return float(stats.power_scale_sense(draws[None], lower[None], upper[None], 1 / (1 + delta), 1 + delta))
+            return float(
+                stats.power_scale_sense(draws[None], lower[None], upper[None], 1 / (1 + delta), 1 + delta)
+            )
         sense = _arviz().stats.stats._powerscale_sens
         return float(sense(draws, lower_weights=lower, upper_weights=upper, delta=delta))
 

@@ -37,7 +37,9 @@ class Convergence:
     def shortfall(self) -> float:
         """Ranks failed attempts: the least is kept."""
         scarce = LEAST_ESS / max(min(self.ess_bulk, self.ess_tail), 1.0)
-        return max(scarce - 1, 0) + 100 * max(self.rhat - MOST_RHAT, 0) + float(np.log1p(self.divergences)) / 2
+        return (
+            max(scarce - 1, 0) + 100 * max(self.rhat - MOST_RHAT, 0) + float(np.log1p(self.divergences)) / 2
+        )
 
     def __str__(self) -> str:
         return (
@@ -47,7 +49,10 @@ class Convergence:
 
 
 def convergence(watched: Mapping[str, Array], statistics: Mapping[str, Array], attempts: int) -> Convergence:
-    """`watched` holds flat draws, chain after chain. A quantity that cannot be measured counts as the worst."""
+    """`watched` holds flat draws, chain after chain.
+
+    A quantity that cannot be measured counts as the worst.
+    """
     shape = statistics["energy"].shape
     chains = np.stack([draws.reshape(shape) for draws in watched.values()])
     rhat, bulk, tail = compat.mixing(chains)

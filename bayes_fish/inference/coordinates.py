@@ -19,10 +19,15 @@ FIXED, LOGNORMAL, NORMAL, UNIFORM, LOGUNIFORM, BETA, GAMMA, INVERSE_GAMMA = rang
 # u = centre + spread z. `lower` and `upper` bound l. `coordinate` is the place in z, or -1.
 PARAMETER = np.dtype(
     [(name, "i8") for name in ("family", "coordinate", "signed", "sheared")]
-    + [(name, "f8") for name in ("a", "b", "low", "high", "lower", "upper", "width", "centre", "spread", "power")]
+    + [
+        (name, "f8")
+        for name in ("a", "b", "low", "high", "lower", "upper", "width", "centre", "spread", "power")
+    ]
 )
 # What `enter` leaves for the way back. `pull` gathers the derivative of the density in the value.
-ENTRY = np.dtype([(name, "f8") for name in ("value", "by_u", "by_lower", "jacobian_by_u", "jacobian_by_lower", "pull")])
+ENTRY = np.dtype(
+    [(name, "f8") for name in ("value", "by_u", "by_lower", "jacobian_by_u", "jacobian_by_lower", "pull")]
+)
 
 
 def tabulate(priors: Mapping[str, Prior], starts: Mapping[str, float]) -> Array:
@@ -40,9 +45,15 @@ def tabulate(priors: Mapping[str, Prior], starts: Mapping[str, float]) -> Array:
         with np.errstate(divide="ignore"):
             points = np.array([prior.low, prior.high, start, below, above])
             lower, upper, level, below, above = points if row["signed"] else np.log(points)
-        row["lower"], row["upper"], row["spread"] = lower, upper, min(np.nan_to_num((above - below) / 2, nan=1), 1.0)
+        row["lower"], row["upper"], row["spread"] = (
+            lower,
+            upper,
+            min(np.nan_to_num((above - below) / 2, nan=1), 1.0),
+        )
         row["width"] = width = min(1.0, 2 * row["spread"])
-        row["centre"] = level + width * np.log(np.expm1((lower - level) / width) / np.expm1((level - upper) / width))
+        row["centre"] = level + width * np.log(
+            np.expm1((lower - level) / width) / np.expm1((level - upper) / width)
+        )
     return table
 
 

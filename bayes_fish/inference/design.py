@@ -64,7 +64,9 @@ class Source:
     def expected(self, values: Mapping[str, Number], years: int, start: Number, fished: Number) -> Number:
         """The mean of ln value. `start` and `fished` are ln x/K, with the year as last axis."""
         level = log(values["K"]) * float(self.kind != "depletion")
-        for path, place, weight in zip((start, start, fished), self.neighbours(years), self.weights(years), strict=True):
+        for path, place, weight in zip(
+            (start, start, fished), self.neighbours(years), self.weights(years), strict=True
+        ):
             level = level + weight * path[..., place]
         if self.kind == "index":
             level = level * values["schooling"]
@@ -132,7 +134,11 @@ def _tails(study: Study, form: str) -> float:
 def _index_sources(study: Study, index: Index, case: str, priors: dict[str, Prior]) -> Iterator[Source]:
     """One source for each stretch of constant q. Adds their parameters to `priors`."""
     options, years = index.options, study.observed.years
-    name, error = ("observation_sd", options.observation_sd) if options.observation_sd else error_prior(study, "observation")
+    name, error = (
+        ("observation_sd", options.observation_sd)
+        if options.observation_sd
+        else error_prior(study, "observation")
+    )
     priors[key(name, case)] = error
     if options.creep:
         priors[key("creep", case)] = options.creep
@@ -207,7 +213,9 @@ def design_of(study: Study) -> Design:
     r = prior(study, "r")
     priors = {"schaefer_r" if r.schaefer and study.growth != "schaefer" else "r": r}
     priors |= {name: prior(study, name) for name in ("K", "shape", "initial_depletion", "schooling")}
-    process, priors[process] = error_prior(study, "process") if model.process_error else ("process_sd", Prior("fixed"))
+    process, priors[process] = (
+        error_prior(study, "process") if model.process_error else ("process_sd", Prior("fixed"))
+    )
 
     sources: list[Source] = []
     for index in data.indices:
@@ -221,13 +229,17 @@ def design_of(study: Study) -> Design:
 
     fleet_q = key("q", data.fleet_index if len(data.indices) > 1 else "") if data.fleet_index else ""
     fleet_q = fleet_q if fleet_q in priors else ""
-    design = Design(data.years, data.catch, study.continuous, model.catch_log_sd, priors, process, tuple(sources), fleet_q)
+    design = Design(
+        data.years, data.catch, study.continuous, model.catch_log_sd, priors, process, tuple(sources), fleet_q
+    )
     gear = gear_priors(study)
     if gear and fleet_q and priors[fleet_q].default and model.anchor in ("both", "swept_area"):
         index_level = next(source.log_value.mean() for source in sources if source.scale == fleet_q)
         others = {name: distribution for name, distribution in priors.items() if name != fleet_q}
         gear = {name: gear[name] for name in GEAR_POWERS}
-        design = replace(design, priors=others | gear, swept_q=fleet_q, typical_index=float(np.exp(index_level)))
+        design = replace(
+            design, priors=others | gear, swept_q=fleet_q, typical_index=float(np.exp(index_level))
+        )
     if faults := list(_faults(study, design)):
         raise InputError(*(f"{study.origin}: {fault}" for fault in faults))
     return design

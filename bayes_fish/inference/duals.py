@@ -8,13 +8,12 @@ import operator
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from numba import types
 from numba.extending import overload
 
 from bayes_fish.fishery import maths
 from bayes_fish.fishery.compiled import inner
 
-_OPTIONS = {"jit_options": {"error_model": "numpy"}, "strict": False}
+_OPTIONS: Any = {"jit_options": {"error_model": "numpy"}, "strict": False}
 
 
 class Dual(NamedTuple):
@@ -51,7 +50,7 @@ def _chain_two(value: float, p: float, x: Dual, q: float, y: Dual) -> Dual:
 
 
 def _is_dual(kind: Any) -> bool:
-    return isinstance(kind, types.BaseNamedTuple) and kind.instance_class is Dual
+    return getattr(kind, "instance_class", None) is Dual
 
 
 def _binary(operation: Any, rule: Callable[[float, float], tuple[float, float, float]]) -> None:

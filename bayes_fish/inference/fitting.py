@@ -9,7 +9,13 @@ import xarray as xr
 from bayes_fish.fishery.demand import DemandForm
 from bayes_fish.inference.arviz_groups import predictive_groups
 from bayes_fish.inference.design import Design, design_of
-from bayes_fish.inference.predictive import Prediction, price_prediction, prior_draws, stock_predictions, stock_prior
+from bayes_fish.inference.predictive import (
+    Prediction,
+    price_prediction,
+    prior_draws,
+    stock_predictions,
+    stock_prior,
+)
 from bayes_fish.inference.price_design import PriceDesign, price_design_of
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inference.sampling import sample_prices, sample_stock
@@ -99,4 +105,6 @@ def arviz_groups(stock: StockFit, prices: PriceFit | None) -> dict[str, xr.Datas
         if prices.prediction:
             fitted.append(prices.prediction)
             unfitted.append(price_prediction(prices.design, prices.prior))
-    return sample.groups() | predictive_groups(fitted, sample.chains, prior, unfitted, generator(stock.study, "predictive"))
+    return sample.groups() | predictive_groups(
+        fitted, sample.chains, prior, unfitted, generator(stock.study, "predictive")
+    )

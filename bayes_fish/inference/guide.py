@@ -3,7 +3,8 @@
 Sampling ln P directly works when the data pin each year; sampling process deviations works when
 they do not. Most stocks lie between, and differently from year to year. So each latent number is
 
-    latent = anchor + keep (predicted - anchor) + scale sqrt(keep) z,    keep = 1/(1 + damping + scale^2 precision)
+    latent = anchor + keep (predicted - anchor) + scale sqrt(keep) z
+    keep = 1/(1 + damping + scale^2 precision)
 
 With no damping this is its exact conditional in a linear Gaussian model, where last year's stock says
 "predicted, give or take scale" and the data say "anchor, with this precision". The anchor and the
@@ -19,7 +20,7 @@ from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.stock_target import Guide, Outputs
 from bayes_fish.inference.year_density import DAMPING_GROWTH
 
-_MOST_DRAWS = 500
+_MOST_DRAWS = 1000
 
 
 def learn_guide(z: Array, paths: Outputs, free: int, damped: float) -> tuple[Guide, Array]:
@@ -37,7 +38,7 @@ def learn_guide(z: Array, paths: Outputs, free: int, damped: float) -> tuple[Gui
     def residuals(unknown: Array) -> tuple[Array, ...]:
         """The anchors follow by weighted least squares."""
         data = scale**2 * np.exp((typical + unknown[:years])[:, None] + terms[:, 1:] @ unknown[years:])
-        keep = 1 / (1 + damped * np.exp(unknown[:years, None]+DAMPING_GROWTH * instability) + data)
+        keep = 1 / (1 + damped * np.exp(unknown[:years, None] + DAMPING_GROWTH * instability) + data)
         width = scale * np.sqrt(keep)
         rest, weight = (latent - keep * predicted) / width, (1 - keep) / width
         normal = (weight**2 @ products).reshape(years, free + 1, free + 1)
@@ -49,15 +50,25 @@ def learn_guide(z: Array, paths: Outputs, free: int, damped: float) -> tuple[Gui
     def misfit(unknown: Array) -> tuple[float, Array]:
         residual, keep, pulled, data, _ = residuals(unknown)
         slope = (residual * keep * pulled + 0.5 * (residual**2 - 1)) / count
-        gradient = np.concatenate([((1 - keep) * slope).sum(axis=1), (keep * data * slope).sum(axis=0) @ terms[:, 1:]])
+        gradient = np.concatenate(
+            [((1 - keep) * slope).sum(axis=1), (keep * data * slope).sum(axis=0) @ terms[:, 1:]]
+        )
         return 0.5 * float((residual**2 + np.log(keep)).sum()) / count, gradient
 
     bounds = [(-5.0, 5.0)] * years + [(-1.5, 1.5)] * free
     options = {"maxfun": 20, "ftol": 1e-3}
-    best = optimize.minimize(misfit, np.r_[np.full(years, -1.0), np.zeros(free)], jac=True, bounds=bounds, options=options).x
+    best = optimize.minimize(
+        misfit, np.r_[np.full(years, -1.0), np.zeros(free)], jac=True, bounds=bounds, options=options
+    ).x
     residual, *_, fitted = residuals(best)
     z[:, free : free + years] = residual.T
     slopes = np.vstack([fitted[:, 1:], best[years:]]) / spread
     expected = np.column_stack([np.log(paths.values["initial_depletion"]), paths.end[:, :-1]])
     lowest = np.quantile(expected, 0.005, axis=0) - expected.std(axis=0) - 0.3
-    return Guide(np.exp(typical + best[:years] - slopes[-1] @ centre), damped * np.exp(best[:years]), fitted[:, 0] - slopes[:-1] @ centre, lowest, slopes), z
+    return Guide(
+        np.exp(typical + best[:years] - slopes[-1] @ centre),
+        damped * np.exp(best[:years]),
+        fitted[:, 0] - slopes[:-1] @ centre,
+        lowest,
+        slopes,
+    ), z

@@ -21,5 +21,3 @@ YEAR = _record("", "catch precision damping anchor lowest")  # the last four are
 SOURCE = _record("first stop scale creep error schooling gamma", "error_power of_capacity tails")
 POINT = _record("before after fished", "weight_before weight_after weight_fished log_value variance elapsed")
 STATE = _record("", "latent catch weight damping keep spread pulled start_pull fished_pull")
-
-

@@ -9,8 +9,8 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
+from llvmlite import ir
+from numba import extending, types
 
 from bayes_fish.fishery.compiled import callback, inner
 from bayes_fish.fishery.maths import Array
@@ -20,6 +20,7 @@ _DENSITY = types.int64(types.int64, _DOUBLES, _DOUBLES, _DOUBLES, types.voidptr)
 _EXPAND = types.int64(types.int64, types.int64, _DOUBLES, _DOUBLES, types.voidptr)
 _FROM_PYTHON = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, *[ctypes.c_void_p] * 4)
 _LOADING = threading.Lock()
+intrinsic: Callable[[Any], Any] = extending.intrinsic
 
 
 @intrinsic
@@ -28,6 +29,19 @@ def as_pointer(_: Any, address: Any) -> Any:
         return builder.inttoptr(arguments[0], context.get_value_type(types.voidptr))
 
     return types.voidptr(address), generate
+
+
+@intrinsic
+def call_density(_: Any, function: Any, size: Any, z: Any, gradient: Any, result: Any, head: Any) -> Any:
+    """Calls another compiled density. All but `size` and `result` are addresses."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kinds = [context.get_value_type(kind) for kind in _DENSITY.args]
+        pointer = builder.inttoptr(arguments[0], ir.FunctionType(ir.IntType(64), kinds).as_pointer())
+        z, gradient, head = (builder.inttoptr(arguments[i], kinds[i - 1]) for i in (2, 3, 5))
+        return builder.call(pointer, [arguments[1], z, gradient, arguments[4], head])
+
+    return types.int64(function, size, z, gradient, result, head), generate
 
 
 @inner
@@ -69,7 +83,9 @@ class Target:
         z, head = np.ascontiguousarray(z, float), self.head.copy()
         density, gradient, out = np.empty(len(z)), np.empty_like(z), np.empty((len(z), self.outputs))
         call = _FROM_PYTHON(self.functions()[0].address)
-        z_at, gradient_at, density_at, out_at, head_at = (a.ctypes.data for a in (z, gradient, density, out, head))
+        z_at, gradient_at, density_at, out_at, head_at = (
+            a.ctypes.data for a in (z, gradient, density, out, head)
+        )
         address, row = head["out"], 8 * self.size
         for i in range(len(z)):
             address[0] = out_at + 8 * self.outputs * i

@@ -22,7 +22,9 @@ def observe(
         total += enter(table[scale], z, power * log_K, table[scale]["lower"], entries[scale])
     log_scale = math.log(entries[scale]["value"]) if scale >= 0 else 0.0
     log_creep = math.log1p(entries[source["creep"]]["value"]) if source["creep"] >= 0 else 0.0
-    extra = entries[source["error"]]["value"] ** (2.0 * source["error_power"]) if source["error"] >= 0 else 0.0
+    extra = (
+        entries[source["error"]]["value"] ** (2.0 * source["error_power"]) if source["error"] >= 0 else 0.0
+    )
 
     by_log_scale = by_log_creep = by_extra = by_power = 0.0
     known = log_variance = math.nan
@@ -71,5 +73,3 @@ def observe(
         error = entries[source["error"]]
         error["pull"] += by_extra * 2.0 * source["error_power"] * extra / error["value"]
     return total
-
-

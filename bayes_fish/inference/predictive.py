@@ -62,9 +62,9 @@ def stock_predictions(design: Design, sample: Sample) -> list[Prediction]:
         part = (design.years[0] + source.position, source.log_value, mean.T, sd.T)
         parts.setdefault((source.name, source.kind, source.tails, source.gamma), []).append(part)
     predictions = []
-    for (name, kind, *form), stretches in parts.items():
+    for (name, kind, tails, gamma), stretches in parts.items():
         years, observed, mean, sd = map(np.concatenate, zip(*stretches, strict=True))
-        predictions.append(Prediction(name, kind, years, observed, mean, sd, *form))
+        predictions.append(Prediction(name, kind, years, observed, mean, sd, tails, gamma))
     return predictions
 
 
@@ -72,7 +72,14 @@ def price_prediction(design: PriceDesign, sample: Sample) -> Prediction:
     values = columns(sample.values)
     with np.errstate(divide="ignore"):  # a prior's linear demand may reach zero
         mean = design.expected(values).T
-    return Prediction("price", "price", design.years, design.log_price, mean, np.broadcast_to(values["price_sd"].T, mean.shape))
+    return Prediction(
+        "price",
+        "price",
+        design.years,
+        design.log_price,
+        mean,
+        np.broadcast_to(values["price_sd"].T, mean.shape),
+    )
 
 
 def prior_draws(priors: Mapping[str, Prior], rng: np.random.Generator, count: int) -> dict[str, Array]:

@@ -16,7 +16,9 @@ from bayes_fish.inference.price_design import PriceDesign
 from bayes_fish.inputs.priors import Prior
 
 A, B, C, TREND, SD = range(5)
-_HEAD = np.dtype([(name, "i8") for name in ("parameters", "points", "out", "n_points", "form", "ordered", "sheared")])
+_HEAD = np.dtype(
+    [(name, "i8") for name in ("parameters", "points", "out", "n_points", "form", "ordered", "sheared")]
+)
 
 
 @inner
@@ -35,7 +37,9 @@ def _leave_all(gradient: Array, head: Any, table: Any, entries: Any) -> float:
     """Returns the derivative in the shift."""
     floor, ceiling = entries[A], entries[B]
     if head["ordered"] and math.log(floor["value"]) > table[B]["lower"]:
-        floor["pull"] += (ceiling["pull"] * ceiling["by_lower"] + ceiling["jacobian_by_lower"]) / floor["value"]
+        floor["pull"] += (ceiling["pull"] * ceiling["by_lower"] + ceiling["jacobian_by_lower"]) / floor[
+            "value"
+        ]
     by_shift = 0.0
     for k in range(5):
         by_u = leave(table[k], entries[k], gradient)
@@ -45,7 +49,9 @@ def _leave_all(gradient: Array, head: Any, table: Any, entries: Any) -> float:
 
 @inner
 def _expected(form: int, point: Array, entries: Any) -> Any:
-    a, b, c, trend = inputs(entries[A]["value"], entries[B]["value"], entries[C]["value"], entries[TREND]["value"])
+    a, b, c, trend = inputs(
+        entries[A]["value"], entries[B]["value"], entries[C]["value"], entries[TREND]["value"]
+    )
     return log(demand.price(form, point[0], a, b, c)) + trend * point[1]
 
 
@@ -96,8 +102,8 @@ def log_density(size: int, z_address: Any, gradient_address: Any, result: Any, h
 
 def slots(design: PriceDesign) -> dict[str, Prior]:
     """The five parameters in order, with fixed stand-ins for those that the form lacks."""
-    names = [*demand.PARAMETERS[design.form], "b", "c"]
-    names = [*(names[:2] + ["c"] if len(names) == 4 else names[:3]), "price_trend", "price_sd"]
+    own = demand.PARAMETERS[design.form]
+    names = [*own, *("a", "b", "c")[len(own) :], "price_trend", "price_sd"]
     stand_ins = {"b": 1.0, "c": design.reference_catch, "price_trend": 0.0}
     return {name: design.priors.get(name) or Prior("fixed", stand_ins[name]) for name in names}
 

@@ -47,12 +47,18 @@ def price_design_of(study: Study, form: DemandForm) -> PriceDesign:
     priced = data.priced
     names = list(demand.PARAMETERS[form])
     if priced.any():
-        names += ["price_sd"] + ["price_trend"] * bool(settings.model.price_trend or settings.priors.price_trend)
+        names += ["price_sd"] + ["price_trend"] * bool(
+            settings.model.price_trend or settings.priors.price_trend
+        )
     catches = data.catch[data.catch > 0]
-    reference = settings.economics.reference_catch or (np.exp(np.log(catches).mean()) if catches.size else None)
+    reference = settings.economics.reference_catch or (
+        np.exp(np.log(catches).mean()) if catches.size else None
+    )
     if reference is None:  # a quarter of r K is the Schaefer MSY
         reference = prior(study, "r").median * prior(study, "K").median / 4
     years = data.years[priced]
     elapsed = (years - data.years[-1]).astype(float) if years.size else np.zeros(0)
     priors = {name: prior(study, name) for name in names}
-    return PriceDesign(form, priors, years, elapsed, data.catch[priced], np.log(data.price[priced]), float(reference))
+    return PriceDesign(
+        form, priors, years, elapsed, data.catch[priced], np.log(data.price[priced]), float(reference)
+    )

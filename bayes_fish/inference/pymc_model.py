@@ -28,11 +28,17 @@ for _primitive, _on_tensors in {
     maths.log: pt.log,
     maths.softplus: pt.softplus,
     maths.positive_part: lambda z: pt.maximum(z, 0.0),
-    maths.exprel: lambda z: _away_from_zero(z, lambda z: pt.expm1(z) / z, lambda z: 1 + z / 2 + z**2 / 6 + z**3 / 24),
-    maths.log1prel: lambda z: _away_from_zero(z, lambda z: pt.log1p(z) / z, lambda z: 1 - z / 2 + z**2 / 3 - z**3 / 4),
-    maths.log_exprel_slope: lambda z: _away_from_zero(z, lambda z: -1 / pt.expm1(-z) - 1 / z, maths.log_exprel_slope_series),
+    maths.exprel: lambda z: _away_from_zero(
+        z, lambda z: pt.expm1(z) / z, lambda z: 1 + z / 2 + z**2 / 6 + z**3 / 24
+    ),
+    maths.log1prel: lambda z: _away_from_zero(
+        z, lambda z: pt.log1p(z) / z, lambda z: 1 - z / 2 + z**2 / 3 - z**3 / 4
+    ),
+    maths.log_exprel_slope: lambda z: _away_from_zero(
+        z, lambda z: -1 / pt.expm1(-z) - 1 / z, maths.log_exprel_slope_series
+    ),
 }.items():
-    _primitive.register(Variable, _on_tensors)  # type: ignore[attr-defined]
+    _primitive.register(Variable, _on_tensors)
 
 
 def _variable(name: str, prior: Prior) -> Any:
@@ -46,7 +52,9 @@ def _variable(name: str, prior: Prior) -> Any:
         case "normal" if np.isinf([low, high]).all():
             return pm.Normal(name, a, b)
         case "normal":
-            return pm.TruncatedNormal(name, a, b, lower=low if low > -np.inf else None, upper=high if high < np.inf else None)
+            return pm.TruncatedNormal(
+                name, a, b, lower=low if low > -np.inf else None, upper=high if high < np.inf else None
+            )
         case "uniform":
             return pm.Uniform(name, low, high)
         case "loguniform":
@@ -118,7 +126,12 @@ def _stock(design: Design) -> None:
     start, fished = (_deterministic_years if design.deterministic else _random_years)(design, values, catch)
 
     for source in design.sources:
-        name = key(f"log_{source.kind}", source.name if source.kind == "depletion" else f"{source.name} from {design.years[0] + source.position[0]}")
+        name = key(
+            f"log_{source.kind}",
+            source.name
+            if source.kind == "depletion"
+            else f"{source.name} from {design.years[0] + source.position[0]}",
+        )
         mean, sd = source.expected(values, len(design.years), start, fished), source.sd(values)
         if source.gamma:
             density = pm.Gamma.dist(mu=np.exp(source.log_value), sigma=np.exp(source.log_value) * sd)
@@ -137,7 +150,9 @@ def _stock(design: Design) -> None:
 def _prices(design: PriceDesign) -> None:
     values = {name: _variable(name, prior) for name, prior in design.priors.items()}
     if "price_floor" in values:
-        pm.Potential("ceiling_above_floor", pt.switch(values["price_ceiling"] > values["price_floor"], 0.0, -np.inf))
+        pm.Potential(
+            "ceiling_above_floor", pt.switch(values["price_ceiling"] > values["price_floor"], 0.0, -np.inf)
+        )
     if design.years.size:
         pm.Normal("log_price", design.expected(values), values["price_sd"], observed=design.log_price)
 

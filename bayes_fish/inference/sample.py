@@ -82,7 +82,9 @@ class Sample:
             if extra in ([], ["year"]):
                 values[str(name)] = draws
             elif len(extra) == 1 and str(extra[0]).endswith(("index", "survey")):
-                values |= {key(str(name), str(c)): d for c, d in zip(variable[extra[0]].values, draws, strict=True)}
+                values |= {
+                    key(str(name), str(c)): d for c, d in zip(variable[extra[0]].values, draws, strict=True)
+                }
         years = posterior["year"].values if "year" in posterior.coords else np.zeros(0, int)
         if (stats := groups.get("sample_stats")) is None:
             return cls(values, years)

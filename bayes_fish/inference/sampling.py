@@ -1,5 +1,6 @@
 """The sampler's one door: a design in, draws and a verdict out.
 
+A short pilot teaches the coordinates (`guide`, `whitening`) in which the real run is made.
 A run that fails its checks is repeated with smaller steps, and if it mixed badly, with longer
 chains that are then thinned to the length asked for. Divergences are counted before thinning.
 """
@@ -22,14 +23,16 @@ from bayes_fish.inference.price_density import price_target, slots
 from bayes_fish.inference.price_design import PriceDesign
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inference.stock_target import Outputs, outputs, starting_points, stock_target
+from bayes_fish.inference.whitening import MOST_COORDINATES, whitened
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.settings import Sampler
 
-_STRICTER = (0.98, 0.993, 0.998)
+_STRICTER = (0.985, 0.995, 0.999)
+_AIM = 650  # the effective sample size that a longer run aims for
 _STIFF = 100.0  # a guide's damping
 _MANY = 0.005  # divergences, as a share of the draws
 _APART = 1.15  # an R-hat at which the chains sit in different modes, and more effort is wasted
-_LONGEST = 16_000  # draws before thinning
+_LONGEST = 24_000  # draws before thinning
 _DEEPEST = 7  # doublings of a trajectory: bounds the time that a hopeless fit can take
 _CANDIDATES = 200
 _BATCHES = 20
@@ -46,7 +49,14 @@ class _Effort(NamedTuple):
     attempt: int = 1
 
 
-def _run(target: Target, starts: Array, chains: int, effort: _Effort, rng: np.random.Generator) -> Any:
+def _run(
+    target: Target,
+    starts: Array,
+    chains: int,
+    effort: _Effort,
+    rng: np.random.Generator,
+    low_rank: bool = True,
+) -> Any:
     """Flat draws, and statistics by chain."""
     z, statistics = compat.run_nuts(
         target,
@@ -58,7 +68,7 @@ def _run(target: Target, starts: Array, chains: int, effort: _Effort, rng: np.ra
         draws=effort.draws * effort.thin,
         target_accept=effort.target_accept,
         maxdepth=_DEEPEST,
-        low_rank=True,
+        low_rank=low_rank,
     )
     diverging = statistics["diverging"].reshape(chains, effort.draws, effort.thin).any(axis=2)
     statistics = {name: values[:, :: effort.thin] for name, values in statistics.items()}
@@ -81,18 +91,33 @@ def _best_of(attempt: Callable[[_Effort], Sample], settings: Sampler, may_stiffe
     return min(tried, key=lambda entry: entry[0])[1]
 
 
-def _stricter(effort: _Effort, verdict: Convergence, target_accept: float, draws: int, may_stiffen: bool) -> _Effort:
-    """Divergences call for smaller steps, and many of them for a stiff guide, which has no cliff but mixes slowly."""
-    rough = verdict.divergences > _MANY * draws or (verdict.divergences and effort.attempt > 1) or verdict.rhat > _APART
+def _stricter(
+    effort: _Effort, verdict: Convergence, target_accept: float, draws: int, may_stiffen: bool
+) -> _Effort:
+    """Divergences call for smaller steps.
+
+    Many call for a stiff guide, which has no cliff but mixes slowly.
+    """
+    rough = verdict.divergences > _MANY * draws or (verdict.divergences and effort.attempt > 1)
     stiffen = may_stiffen and rough and effort.damping < _STIFF
-    # A first failure is often that of a rough guide, which the next attempt mends without longer chains.
-    longer = stiffen or (not verdict.mixed and (effort.attempt > 1 or verdict.divergences == 0))
+    longer = max(_AIM / max(min(verdict.ess_bulk, verdict.ess_tail), 1.0), 1.0 if verdict.mixed else 1.5)
+    if effort.attempt == 1:  # its guide was rough, and the next will mend much of that
+        longer = 3.0 if stiffen else min(longer, 3.0) if verdict.divergences == 0 else 1.0 + (longer > 3)
     return effort._replace(
         target_accept=max(effort.target_accept, target_accept if verdict.divergences else 0.0),
-        thin=min(effort.thin * 2, max(_LONGEST // draws, 4)) if longer else effort.thin,
+        thin=min(round(effort.thin * longer), max(_LONGEST // draws, 4)),
         damping=_STIFF if stiffen else effort.damping,
         attempt=effort.attempt + 1,
     )
+
+
+def _refined(target: Target, z: Array, chains: int, effort: _Effort, rng: np.random.Generator) -> Any:
+    """A run that starts from, and is shaped by, the draws z of an earlier one."""
+    if target.size > MOST_COORDINATES:
+        return _run(target, z, chains, effort._replace(tune=2 * effort.tune), rng)
+    shaped = whitened(target, z)
+    y, statistics = _run(shaped.target, shaped.from_inner(z), chains, effort, rng, low_rank=False)
+    return shaped.to_inner(y), statistics
 
 
 def _sound(target: Target, candidates: Iterator[Array], remedy: str) -> Array:
@@ -119,7 +144,9 @@ def _stock_values(design: Design, out: Outputs) -> dict[str, Array]:
     if design.catch_log_sd:
         values["true_catch"] = catch
     if not design.deterministic:
-        values["process_deviation"] = out.start.T - np.vstack([np.log(values["initial_depletion"]), out.end.T[:-1]])
+        values["process_deviation"] = out.start.T - np.vstack(
+            [np.log(values["initial_depletion"]), out.end.T[:-1]]
+        )
     return {name: np.ascontiguousarray(draws) for name, draws in values.items()}
 
 
@@ -128,7 +155,9 @@ def _watched(design: Design, values: dict[str, Array]) -> dict[str, Array]:
     watched = {name: values[name] for name in (*design.free, "msy")}
     for name in ("biomass", "b_over_bmsy"):
         logs = np.log(values[name])
-        batches = logs[:, : logs.shape[1] // _BATCHES * _BATCHES].reshape(len(logs), _BATCHES, -1).mean(axis=2)
+        batches = (
+            logs[:, : logs.shape[1] // _BATCHES * _BATCHES].reshape(len(logs), _BATCHES, -1).mean(axis=2)
+        )
         slowness = batches.var(axis=1) / (logs.var(axis=1) + 1e-12)
         for t in {*np.argsort(slowness)[-2:], len(logs) - 2}:
             watched[f"{name} in {design.years[0] + t}"] = values[name][t]
@@ -149,7 +178,7 @@ def sample_stock(design: Design, settings: Sampler) -> Sample:
         if not design.deterministic:
             guide, z = learn_guide(z, out, len(design.free), effort.damping)
             target = stock_target(design, guide)
-        z, statistics = _run(target, z, settings.chains, effort, rng)
+        z, statistics = _refined(target, z, settings.chains, effort, rng)
         out = outputs(design, target, z)
         values = _stock_values(design, out)
         verdict = convergence(_watched(design, values), statistics, effort.attempt)
@@ -163,12 +192,16 @@ def sample_prices(design: PriceDesign, settings: Sampler) -> Sample:
     rng = np.random.default_rng([settings.seed, 1])
     target = price_target(design)
     candidates = (rng.uniform(-spread, spread, (_CANDIDATES, target.size)) for spread in (0.5, 2, 6))
-    starts = _sound(target, candidates, f"The {design.form} demand curve falls to zero at a catch that was sold.")
+    starts = _sound(
+        target, candidates, f"The {design.form} demand curve falls to zero at a catch that was sold."
+    )
 
     def attempt(effort: _Effort) -> Sample:
-        z, statistics = _run(target, starts, settings.chains, effort, rng)
+        z, statistics = _run(target, starts, settings.chains, effort._replace(tune=2 * effort.tune), rng)
         columns = dict(zip(slots(design), np.ascontiguousarray(target.evaluate(z)[2].T), strict=True))
         verdict = convergence({name: columns[name] for name in design.free}, statistics, effort.attempt)
-        return Sample({name: columns[name] for name in design.priors}, statistics=statistics, convergence=verdict)
+        return Sample(
+            {name: columns[name] for name in design.priors}, statistics=statistics, convergence=verdict
+        )
 
     return _best_of(attempt, settings)

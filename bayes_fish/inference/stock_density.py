@@ -15,7 +15,20 @@ import numpy as np
 
 from bayes_fish.fishery.swept_area import KM_PER_METRE
 from bayes_fish.inference.coordinates import ENTRY, PARAMETER, enter, leave
-from bayes_fish.inference.layout import END, FISHED, HEAD, INSTABILITY, LOG_SLOPE, POINT, PREDICTED, SCHOOLING, SOURCE, START, STATE, YEAR
+from bayes_fish.inference.layout import (
+    END,
+    FISHED,
+    HEAD,
+    INSTABILITY,
+    LOG_SLOPE,
+    POINT,
+    PREDICTED,
+    SCHOOLING,
+    SOURCE,
+    START,
+    STATE,
+    YEAR,
+)
 from bayes_fish.inference.native import as_pointer, status
 from bayes_fish.inference.observation_density import observe
 from bayes_fish.inference.year_density import backward, forward

@@ -9,8 +9,8 @@ from bayes_fish.fishery.swept_area import GEAR_POWERS
 from bayes_fish.inference import stock_density
 from bayes_fish.inference.coordinates import tabulate
 from bayes_fish.inference.design import Design, as_sd
-from bayes_fish.inference.native import Target
 from bayes_fish.inference.layout import HEAD, POINT, SOURCE, YEAR
+from bayes_fish.inference.native import Target
 
 _VAGUE_Q = 20.0  # a q whose 95% prior interval spans more than this ratio is left to the data
 _STARTING_SD = 0.12
@@ -47,7 +47,11 @@ def _power(error: str) -> float:
 def _parameters(design: Design) -> Array:
     """Chains start from a stock large enough to give its catch with ease."""
     priors = design.priors
-    starts = {name: _STARTING_SD ** (1 / _power(name)) for name in priors if name.startswith(("process_", "observation_"))}
+    starts = {
+        name: _STARTING_SD ** (1 / _power(name))
+        for name in priors
+        if name.startswith(("process_", "observation_"))
+    }
     roomy = design.catch.max() * (2 + 4 / priors[design.growth_rate].median)
     starts["K"] = max(priors["K"].median, min(roomy, float(priors["K"].quantile(0.99))))
     table, rows = tabulate(priors, starts), list(priors)
@@ -85,7 +89,7 @@ def stock_target(design: Design, guide: Guide | None = None) -> Target:
     n, free = len(design.years), len(design.free)
     table, (sources, points) = _parameters(design), _observations(design)
     years, slopes = np.zeros(n + 1, YEAR), np.zeros((n + 2, free))
-    years['lowest'] = -30.0
+    years["lowest"] = -30.0
     years["catch"][:n] = design.catch
     if guide:
         years["precision"], years["damping"], years["anchor"], years["lowest"], slopes[:] = guide

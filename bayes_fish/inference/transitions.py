@@ -31,7 +31,9 @@ def annual_year(latent: Number, catch: Number, r: Number, m: Number) -> Year:
 
 @inner
 def _change_of_variable(jacobian: Number, F: Number) -> Number:
-    """Past the F of greatest catch the Jacobian is negative: the same catch has a lower F, which is the one used."""
+    """Past the F of greatest catch the Jacobian is negative: the same catch has a lower F, which is
+    the one used.
+    """
     return log(JACOBIAN_FLOOR * softplus(jacobian / JACOBIAN_FLOOR)) - softplus(2.0 * (F - HIGHEST_F))
 
 

@@ -10,7 +10,20 @@ from bayes_fish.fishery.growth import growth
 from bayes_fish.fishery.maths import Array, exp, log, softplus
 from bayes_fish.inference import transitions
 from bayes_fish.inference.duals import constant, inputs
-from bayes_fish.inference.layout import END, FISHED, INITIAL, INSTABILITY, LOG_SLOPE, PREDICTED, PROCESS, SHAPE, START, TERM, K, R
+from bayes_fish.inference.layout import (
+    END,
+    FISHED,
+    INITIAL,
+    INSTABILITY,
+    LOG_SLOPE,
+    PREDICTED,
+    PROCESS,
+    SHAPE,
+    START,
+    TERM,
+    K,
+    R,
+)
 
 DAMPING_GROWTH = 2.0  # see `guide`
 _SOFTNESS = 0.08
@@ -26,7 +39,9 @@ def _year(latent: float, catch: float, r: float, m: float, head: Any) -> Any:
         return transitions.annual_year(x, h, rate, shape)
     if head["deterministic"]:
         F, possible = rate_for_catch(math.exp(latent), catch, r, m)
-        return transitions.continuous_year_from_start(constant(F if possible else math.nan), x, h, rate, shape)
+        return transitions.continuous_year_from_start(
+            constant(F if possible else math.nan), x, h, rate, shape
+        )
     if head["schaefer"]:
         return transitions.schaefer_continuous_year(x, h, rate)
     start = transitions.start_guess(latent, catch, r, m)
@@ -79,12 +94,18 @@ def forward(z: Array, head: Any, years: Any, slopes: Array, entries: Any, states
     tilted, spreads = math.exp(tilt), 1.0
     for t in range(n + 1):
         year, state = years[t], states[t]
-        state["catch"], state["start_pull"], state["fished_pull"] = year["catch"] / entries[K]["value"], 0.0, 0.0
+        state["catch"], state["start_pull"], state["fished_pull"] = (
+            year["catch"] / entries[K]["value"],
+            0.0,
+            0.0,
+        )
         if t < n and head["catch_log_sd"] > 0.0:
             state["catch"] *= math.exp(head["catch_log_sd"] * z[errors + t])
             total -= 0.5 * z[errors + t] ** 2
         if head["guided"] or head["out"]:
-            predicted, log_slope, instability = _prediction(expected, year["lowest"], state["catch"], r, m, head["continuous"] and t < n)
+            predicted, log_slope, instability = _prediction(
+                expected, year["lowest"], state["catch"], r, m, head["continuous"] and t < n
+            )
             _keep(parts, t, PREDICTED, predicted)
             _keep(parts, t, LOG_SLOPE, log_slope)
             _keep(parts, t, INSTABILITY, instability)
@@ -96,7 +117,11 @@ def forward(z: Array, head: Any, years: Any, slopes: Array, entries: Any, states
             state["weight"] = scale * scale * year["precision"] * tilted
             state["damping"] = year["damping"] * math.exp(DAMPING_GROWTH * parts[t, INSTABILITY, 0])
             keep = 1.0 / (1.0 + state["damping"] + state["weight"])
-            state["keep"], state["spread"], state["pulled"] = keep, scale * math.sqrt(keep), parts[t, PREDICTED, 0] - anchor
+            state["keep"], state["spread"], state["pulled"] = (
+                keep,
+                scale * math.sqrt(keep),
+                parts[t, PREDICTED, 0] - anchor,
+            )
             state["latent"] = anchor + keep * state["pulled"] + state["spread"] * z[free + t]
             spreads *= state["spread"]
             if t % 8 == 7 or t == n:  # one logarithm for several years
@@ -178,5 +203,3 @@ def backward(
         by_r, by_m = 0.5 * by_r * entries[SHAPE]["value"], by_m + 0.5 * by_r * entries[R]["value"]
     entries[R]["pull"] += by_r
     entries[SHAPE]["pull"] += by_m
-
-

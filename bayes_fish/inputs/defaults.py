@@ -111,6 +111,8 @@ def resolved(study: Study) -> Study:
         names += ["price_sd"] * bool(data.priced.any()) + ["price_trend"] * settings.model.price_trend
     priors = {name: found.entry() for name in names if (found := optional_prior(study, name))}
     gear = {name: found.entry() for name, found in gear_priors(study).items() if found.default}
-    whole = {name: getattr(settings, name).model_dump(mode="json", exclude_none=True) for name in _WRITTEN_WHOLE}
+    whole = {
+        name: getattr(settings, name).model_dump(mode="json", exclude_none=True) for name in _WRITTEN_WHOLE
+    }
     whole["model"] |= {"growth": study.growth, "demand": study.demand}
     return study.replace(priors=priors, **whole, **({"swept_area": gear} if gear else {}))

@@ -56,7 +56,9 @@ def time_of_year(timing: Timing | None, settings: Settings) -> float:
     return timing
 
 
-def _with_effort(given: list[Series], years: Array, catch: Array, effort: Array, notes: Notes) -> Series | None:
+def _with_effort(
+    given: list[Series], years: Array, catch: Array, effort: Array, notes: Notes
+) -> Series | None:
     """Catch over effort. A column that repeats it leaves `given`, and lends its name and errors."""
     points = {int(y): float(h / e) for y, h, e in zip(years, catch, effort, strict=True) if h > 0 and e > 0}
     for year in years[(catch == 0) & (effort > 0)]:
@@ -90,7 +92,9 @@ def _index(series: Series, settings: Settings, years: Array, notes: Notes) -> In
     for point in points:
         where = f"{point.place or notes.origin}: '{series.name}' in {point.year}"
         if point.value <= 0:
-            notes.faults.append(f"{where} is {point.value:g}, and must be above zero. Correct it, or leave it blank.")
+            notes.faults.append(
+                f"{where} is {point.value:g}, and must be above zero. Correct it, or leave it blank."
+            )
         if not 0 <= (point.log_sd or 0) <= _LARGEST_LOG_SD:
             notes.faults.append(
                 f"{where} has a log sd of {point.log_sd:g}. That is the sd of the natural log, such as 0.2. "
@@ -104,7 +108,7 @@ def _index(series: Series, settings: Settings, years: Array, notes: Notes) -> In
         blank = ", ".join(str(point.year) for point in points if point.log_sd is None)
         notes.warn(
             f"'{series.name}' has no sd in {blank}, and takes its largest, {missing_sd:.3g}, there. "
-            f"To choose, set missing_sd under [index.\"{series.name}\"]."
+            f'To choose, set missing_sd under [index."{series.name}"].'
         )
     usual = time_of_year(options.timing, settings)
     return Index(
@@ -112,7 +116,9 @@ def _index(series: Series, settings: Settings, years: Array, notes: Notes) -> In
         np.array([point.year for point in points]),
         np.array([point.value for point in points]),
         np.array([missing_sd if point.log_sd is None else point.log_sd for point in points]),
-        np.array([usual if point.time is None or options.timing is not None else point.time for point in points]),
+        np.array(
+            [usual if point.time is None or options.timing is not None else point.time for point in points]
+        ),
         series.kind == "biomass" if options.absolute is None else options.absolute,
         options,
     )
@@ -133,7 +139,9 @@ def abundance_indices(
     for place, names in named.items():
         for name in names:
             if name not in offered:
-                notes.fault(f"{place} names '{name}', which is not an index of the data. {suggestion(name, offered)}")
+                notes.fault(
+                    f"{place} names '{name}', which is not an index of the data. {suggestion(name, offered)}"
+                )
     chosen = offered if settings.model.indices is None else settings.model.indices
     made = [_index(series, settings, years, notes) for name, series in offered.items() if name in chosen]
     indices = tuple(filter(None, made))

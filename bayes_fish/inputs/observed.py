@@ -85,7 +85,10 @@ def _complete_catch(years: Array, catch: Array, treatment: str, notes: Notes) ->
             'to treat it: [data] missing_catch = "zero" or "interpolate".'
         )
     else:
-        notes.warn(f"The catch of {listed} is missing, and is {'taken as zero' if treatment == 'zero' else 'interpolated'}.")
+        notes.warn(
+            f"The catch of {listed} is missing, and is "
+            f"{'taken as zero' if treatment == 'zero' else 'interpolated'}."
+        )
     between = np.interp(years, years[~missing], catch[~missing])
     return np.where(missing, 0.0 if treatment == "zero" else between, catch)
 
@@ -93,7 +96,9 @@ def _complete_catch(years: Array, catch: Array, treatment: str, notes: Notes) ->
 def _deflated(years: Array, price: Array, deflator: Series, notes: Notes) -> Array:
     level = _on(years, deflator)
     if (lacking := years[np.isfinite(price) & np.isnan(level)]).size:
-        notes.fault(f"the deflator is missing for {', '.join(map(str, lacking))}, which have prices. Fill it in.")
+        notes.fault(
+            f"the deflator is missing for {', '.join(map(str, lacking))}, which have prices. Fill it in."
+        )
         return price
     return price * level[np.isfinite(level)][-1] / level if np.isfinite(price).any() else price
 
@@ -133,9 +138,13 @@ def observe(stock: Stock | None, settings: Settings, origin: str) -> Observed:
     surveys = survey_estimates(settings, years, notes)
     for prior in settings.depletion:
         if not years[0] <= prior.year <= years[-1] + 1:
-            notes.fault(f"[[depletion]] year {prior.year} is outside {years[0]} to {years[-1] + 1}. Correct it.")
+            notes.fault(
+                f"[[depletion]] year {prior.year} is outside {years[0]} to {years[-1] + 1}. Correct it."
+            )
     if notes.faults:
         raise InputError(*notes.faults)
     vessels = _on(years, stock.named("vessels"))
     warnings = tuple(dict.fromkeys(notes.warnings))
-    return Observed(years, catch, effort, price, vessels, bool(deflator), indices, fleet_index, surveys, warnings)
+    return Observed(
+        years, catch, effort, price, vessels, bool(deflator), indices, fleet_index, surveys, warnings
+    )

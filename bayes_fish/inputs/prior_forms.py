@@ -90,11 +90,15 @@ def _distribution(family: str, given: Mapping[str, Any], signed: bool) -> Prior:
         if family == "normal" and key in ("mean", "mu"):
             continue
         if (number < 0 and not (signed and location)) or (number == 0 and not location):
-            raise ValueError(f"{key} is {number:g}. It must be {'zero or more' if location else 'above zero'}.")
+            raise ValueError(
+                f"{key} is {number:g}. It must be {'zero or more' if location else 'above zero'}."
+            )
     low = numbers.get("low", -math.inf if signed and family == "normal" else 0.0)
     high = numbers.get("high", 1.0 if family == "beta" else math.inf)
     if low >= high:
-        raise ValueError(f"low ({low:g}) must be below high ({high:g}). To fix a value, give the number alone.")
+        raise ValueError(
+            f"low ({low:g}) must be below high ({high:g}). To fix a value, give the number alone."
+        )
     if family == "beta" and "mean" in keys:
         numbers |= {"mean": (numbers["mean"] - low) / (high - low), "sd": numbers["sd"] / (high - low)}
     a, b = forms[keys](*(numbers[key] for key in keys))

@@ -47,7 +47,7 @@ class Model(Section):
     process_error: bool = True
     observation_error: Tails = "normal"
     survey_error: Tails = "normal"
-    degrees_of_freedom: float = Field(4.0, gt=2, le=1000)
+    degrees_of_freedom: float = Field(default=4.0, gt=2, le=1000)
     indices: Annotated[tuple[str, ...], Listed] | None = None
     anchor: Annotated[Anchor, Lower] = "both"
 
@@ -147,7 +147,9 @@ class Depletion(Section):
 
 
 class Economics(Section):
-    discount_rates: Annotated[tuple[Rate, ...], Listed] = Field((0.05, 0.10, 0.0), min_length=1, max_length=12)
+    discount_rates: Annotated[tuple[Rate, ...], Listed] = Field(
+        default=(0.05, 0.10, 0.0), min_length=1, max_length=12
+    )
     compound_rate: Rate | None = None
     compound_to: Year | None = None
     objective: Annotated[Literal["profit", "welfare"], Lower] = "profit"
@@ -185,7 +187,7 @@ class Fleet(Section):
     weights: Annotated[dict[str, Amount], Frozen] = _EMPTY
     crew: Amount | None = None
     compensation: Amount = 0.0
-    compensation_years: int = Field(5, ge=0, le=100)
+    compensation_years: int = Field(default=5, ge=0, le=100)
     yearly_change: Share = 0.1
     fixed_cost_lag: Annotated[float, Field(ge=0, lt=1)] = 0.0
     entry_rate: Size | None = None
@@ -209,28 +211,30 @@ class Market(Section):
 
 
 class Projection(Section):
-    years: int = Field(10, ge=1, le=100)
-    interim_catch: Annotated[tuple[Amount, ...], Listed] = Field((), max_length=10)
-    catch: Annotated[tuple[Amount, ...], Listed] = Field((), max_length=30)
-    effort: Annotated[tuple[Amount, ...], Listed] = Field((), max_length=10)
-    f_over_fmsy: Annotated[tuple[Amount, ...], Listed] = Field((1.0,), max_length=10)
-    thresholds: Annotated[tuple[Size, ...], Listed] = Field((0.3, 0.5, 1.0), min_length=1, max_length=10)
+    years: int = Field(default=10, ge=1, le=100)
+    interim_catch: Annotated[tuple[Amount, ...], Listed] = Field(default=(), max_length=10)
+    catch: Annotated[tuple[Amount, ...], Listed] = Field(default=(), max_length=30)
+    effort: Annotated[tuple[Amount, ...], Listed] = Field(default=(), max_length=10)
+    f_over_fmsy: Annotated[tuple[Amount, ...], Listed] = Field(default=(1.0,), max_length=10)
+    thresholds: Annotated[tuple[Size, ...], Listed] = Field(
+        default=(0.3, 0.5, 1.0), min_length=1, max_length=10
+    )
     limit: Size = 0.3
     risk: Share = 0.05
 
 
 class Decision(Section):
     estimate_cv: Spread = 0.2
-    years: int = Field(30, ge=5, le=100)
+    years: int = Field(default=30, ge=5, le=100)
 
 
 class Sampler(Section):
-    draws: int = Field(1000, ge=10)
-    chains: int = Field(4, ge=2, le=64)
-    tune: int = Field(300, ge=20, le=100_000)
-    target_accept: Annotated[float, Field(ge=0.5, lt=1)] = 0.9
-    retries: int = Field(3, ge=0, le=3)
-    seed: int = Field(1, ge=0, lt=2**63)
+    draws: int = Field(default=1000, ge=10)
+    chains: int = Field(default=4, ge=2, le=64)
+    tune: int = Field(default=150, ge=20, le=100_000)
+    target_accept: Annotated[float, Field(ge=0.5, lt=1)] = 0.95
+    retries: int = Field(default=3, ge=0, le=3)
+    seed: int = Field(default=1, ge=0, lt=2**63)
 
     @model_validator(mode="after")
     def _within_limit(self) -> Self:
@@ -259,15 +263,15 @@ class Settings(Section):
     model: Model = Model()
     priors: Priors = Priors()
     index: Annotated[dict[str, IndexOptions], Frozen] = _EMPTY
-    depletion: tuple[Depletion, ...] = Field((), max_length=100)
+    depletion: tuple[Depletion, ...] = Field(default=(), max_length=100)
     swept_area: SweptArea | None = None
-    survey: tuple[Survey, ...] = Field((), max_length=200)
+    survey: tuple[Survey, ...] = Field(default=(), max_length=200)
     economics: Economics = Economics()
     vessel: Vessel | None = None
     fleet: Fleet = Fleet()
-    scenario: tuple[Scenario, ...] = Field((), max_length=20)
+    scenario: tuple[Scenario, ...] = Field(default=(), max_length=20)
     market: Market | None = None
     projection: Projection = Projection()
     decision: Decision = Decision()
     sampler: Sampler = Sampler()
-    variant: tuple[Variant, ...] = Field((), max_length=30)
+    variant: tuple[Variant, ...] = Field(default=(), max_length=30)

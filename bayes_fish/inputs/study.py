@@ -55,6 +55,7 @@ class Study:
             raise InputError(f"A study is a name, a path or a DataFrame, not {type(source).__name__}.")
         tables = with_prior_set(changed(place.tables, sections), place.folder, place.origin)
         settings = validated(tables, place.origin)
+        stock: Stock | None
         if frame is not None:
             stock = stock_from_frame(frame, settings.data or DataSource(), settings.units)
         else:
@@ -116,7 +117,9 @@ class Study:
             origin = f"{self.origin}, variant '{variant.name}'"
             changes = variant.model_dump(exclude={"name", "weight"}, exclude_unset=True)
             keys = [*variant.model, *variant.priors]
-            if shared := [key for key in keys if key in _ECONOMIC_KEYS or key.startswith(("demand_", "price_"))]:
+            if shared := [
+                key for key in keys if key in _ECONOMIC_KEYS or key.startswith(("demand_", "price_"))
+            ]:
                 raise InputError(f"{origin}: variants share one demand and cost. Remove '{shared[0]}'.")
             studies[variant.name] = replace(self, origin=origin).replace(**changes, variant=None)
         return studies
@@ -129,11 +132,15 @@ class Study:
             "survey": tuple(s for s in self.settings.survey if s.unfished or (s.year or 0) <= year),
             "depletion": tuple(prior for prior in self.settings.depletion if prior.year <= year),
         }
-        return Study(self.settings.model_copy(update=kept), replace(self.stock, series=tuple(series)), self.origin)
+        return Study(
+            self.settings.model_copy(update=kept), replace(self.stock, series=tuple(series)), self.origin
+        )
 
     def __repr__(self) -> str:
         series = ", ".join(series.name for series in self.stock.series) if self.stock else "no data"
-        return f"<Study {self.name!r}: {self.growth} growth, {self.settings.model.dynamics} dynamics; {series}>"
+        return (
+            f"<Study {self.name!r}: {self.growth} growth, {self.settings.model.dynamics} dynamics; {series}>"
+        )
 
 
 def changed(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -56,6 +56,8 @@ def survey_estimates(settings: Settings, years: Array, notes: Notes) -> tuple[Su
             notes.warn(f"The survey '{name}' is unused: {survey.year} is outside the catch years.{early}")
         time, bias = time_of_year(survey.timing, settings), survey.bias or survey.retention
         estimates.append(
-            SurveyEstimate(name, survey.year, value, log_sd, time, bias, survey.unfished, usable, given_as, density)
+            SurveyEstimate(
+                name, survey.year, value, log_sd, time, bias, survey.unfished, usable, given_as, density
+            )
         )
     return tuple(estimates)

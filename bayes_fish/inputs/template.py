@@ -11,9 +11,9 @@ from bayes_fish.inputs.defaults import optional_prior, prior
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.files.draft import listed
 from bayes_fish.inputs.files.guesses import Guesses, guess_data
+from bayes_fish.inputs.limits import FEWEST_YEARS
 from bayes_fish.inputs.priors import Prior
 from bayes_fish.inputs.series import Stock
-from bayes_fish.inputs.limits import FEWEST_YEARS
 from bayes_fish.inputs.study import Study
 
 _WIDTH = 100

@@ -96,7 +96,9 @@ def _contradictions(settings: Settings) -> Iterator[str]:
     floor, ceiling = priors.price_floor, priors.price_ceiling
     if floor and ceiling and floor.quantile(0.05) >= ceiling.quantile(0.95):
         yield "[priors]: price_floor must be below price_ceiling. Swap them."
-    if model.demand is None and not any(given & _DEMAND_PRIORS <= set(names) for names in PARAMETERS.values()):
+    if model.demand is None and not any(
+        given & _DEMAND_PRIORS <= set(names) for names in PARAMETERS.values()
+    ):
         yield "[priors]: these priors belong to different demand curves. Choose one with [model] demand."
     for section in ("survey", "scenario", "variant"):
         names = [entry.name for entry in getattr(settings, section) if entry.name]

@@ -45,11 +45,21 @@ Block: TypeAlias = str | Heading | Caution | Picture | Table
 Blocks: TypeAlias = Iterator[Block]
 
 
-def estimates(view: View, frame: pd.DataFrame, quantities: Iterable[str], column: str, cases: Iterable[object], **names: str) -> list[list[str]]:
+def estimates(
+    view: View,
+    frame: pd.DataFrame,
+    quantities: Iterable[str],
+    column: str,
+    cases: Iterable[object],
+    **names: str,
+) -> list[list[str]]:
     """A row for each quantity that has a value, and a column for each case. `names` replaces labels."""
     cases = list(cases)
     rows = [
-        [view.title(name, names.get(name, "")), *(estimate(first(frame, quantity=name, **{column: case})) for case in cases)]
+        [
+            view.title(name, names.get(name, "")),
+            *(estimate(first(frame, quantity=name, **{column: case})) for case in cases),
+        ]
         for name in quantities
     ]
     return [row for row in rows if set(row[1:]) != {NONE}]
@@ -60,4 +70,9 @@ def medians(view: View) -> str:
 
 
 def bands(view: View) -> str:
-    return "" if view.certain else f" The line is the median, the dark band the middle half, and the pale band the {view.level} interval."
+    return (
+        ""
+        if view.certain
+        else f" The line is the median, the dark band the middle half, and the pale band the {view.level} "
+        "interval."
+    )

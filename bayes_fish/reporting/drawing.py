@@ -33,7 +33,9 @@ def as_png(page: Figure) -> bytes:
     with mpl.rc_context(SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.simplefilter("ignore", UserWarning)  # of letters that the font lacks
         page.savefig(raw, format="png", dpi=_DPI, facecolor="white", pil_kwargs={"compress_level": 0})
-    picture = Image.open(raw).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    picture = (
+        Image.open(raw).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    )
     picture.save(packed, "png", dpi=(_DPI, _DPI))
     return packed.getvalue()
 

@@ -41,7 +41,9 @@ def _recommended(view: View) -> Row | None:
 
 
 def _loss(view: View, quantity: str) -> Row | None:
-    found = view.row(quantity, "path", discount_rate=view.rate, year=None) if "economics" in view.facts else None
+    found = (
+        view.row(quantity, "path", discount_rate=view.rate, year=None) if "economics" in view.facts else None
+    )
     return found if found and found["defined"] > 0 else None
 
 
@@ -58,10 +60,23 @@ def tiles(view: View) -> list[Tile]:
             chance = "" if view.certain else f"{percent(status['p_overfishing'])} chance above Fmsy"
             made.append(tile(f"Fishing, {status['year']}", status["f_over_fmsy"], "× Fmsy", chance))
     if catch := _recommended(view):
-        made.append(tile(f"Optimal catch, {catch['year']:.0f}", catch, mass, f"at a {rate(view.rate)} discount rate"))
+        made.append(
+            tile(f"Optimal catch, {catch['year']:.0f}", catch, mass, f"at a {rate(view.rate)} discount rate")
+        )
     elif outlook := facts.get("projection"):
         catch = first(view.table("projections"), strategy="ices", quantity="catch", year=outlook["year"])
-        made += [tile(f"ICES rule catch, {outlook['year']}", catch, mass, f"advice {view.amount(outlook['ices_advice'])} (35th percentile)")] if catch else []
+        made += (
+            [
+                tile(
+                    f"ICES rule catch, {outlook['year']}",
+                    catch,
+                    mass,
+                    f"advice {view.amount(outlook['ices_advice'])} (35th percentile)",
+                )
+            ]
+            if catch
+            else []
+        )
     if loss := _loss(view, "rent_forgone"):
         made.append(tile("Cost of mismanagement", loss, view.unit("loss"), "rent forgone, discounted"))
     if "msy" in facts and len(made) < 4:
@@ -71,7 +86,9 @@ def tiles(view: View) -> list[Tile]:
 
 def _status(view: View) -> str:
     status = view.facts["status"]
-    text = f"In {status['year']} the stock was {_likelihood(1 - status['p_overfished'], 'Bmsy', view.certain)}"
+    text = (
+        f"In {status['year']} the stock was {_likelihood(1 - status['p_overfished'], 'Bmsy', view.certain)}"
+    )
     if "p_overfishing" in status:
         text += f", and fishing was {_likelihood(status['p_overfishing'], 'Fmsy', view.certain)}"
     text += f". MSY is {estimate(view.facts['msy'], view.unit('msy'))}"
@@ -79,11 +96,15 @@ def _status(view: View) -> str:
 
 
 def _optimum(view: View) -> str:
-    economics, at = view.facts["economics"], {"case": "dynamic", "discount_rate": view.rate}
+    economics = view.facts["economics"]
+    at: Row = {"case": "dynamic", "discount_rate": view.rate}
     if economics["p_no_optimum"] == 1:
         return "There is no economic optimum: with demand this inelastic, a smaller catch always earns more."
     if economics["p_never_pays"] > 0.5:
-        return f"At these prices and costs fishing never pays in {percent(economics['p_never_pays'])} of draws, and the optimum is not to fish. Check the units of price and cost."
+        return (
+            f"At these prices and costs fishing never pays in {percent(economics['p_never_pays'])} of "
+            "draws, and the optimum is not to fish. Check the units of price and cost."
+        )
     text = (
         f"Optimal management would hold the stock at {view.say('optimal_biomass', **at)} and take "
         f"{view.say('optimal_harvest', **at)} a year, with an effort of {view.say('optimal_effort', **at)}"
@@ -94,17 +115,23 @@ def _optimum(view: View) -> str:
 
 def _cost(view: View, rent: Row, notional: Row) -> str:
     years, money = view.series("rent_forgone", "path")["year"], view.unit("loss")
-    doubt = f", so the record may have done as well as the optimum" if rent["lower"] <= 0 else ""
+    doubt = ", so the record may have done as well as the optimum" if rent["lower"] <= 0 else ""
     return (
-        f"From {years.min():.0f} to {years.max():.0f} the fishery gave up {estimate(rent, money)} of rent, discounted to {years.min():.0f}{doubt}. "
-        f"The notional loss is {estimate(notional, money)}. The two differ because the notional loss is not discounted, counts the same "
-        "gap in the stock again every year, and gives no credit for years of excess catch. Rent forgone is the one to quote."
+        f"From {years.min():.0f} to {years.max():.0f} the fishery gave up {estimate(rent, money)} of rent, "
+        f"discounted to {years.min():.0f}{doubt}. "
+        f"The notional loss is {estimate(notional, money)}. The two differ because the notional loss is not "
+        "discounted, counts the same "
+        "gap in the stock again every year, and gives no credit for years of excess catch. Rent forgone is "
+        "the one to quote."
     )
 
 
 def _outlook(view: View) -> str:
     outlook = view.facts["projection"]
-    limit = f"the chance of falling below {outlook['limit']:g} Bmsy within {rate(outlook['risk'])} in each of the next {outlook['years']} years"
+    limit = (
+        f"the chance of falling below {outlook['limit']:g} Bmsy within {rate(outlook['risk'])} in each of "
+        f"the next {outlook['years']} years"
+    )
     text = f"For {outlook['year']} the ICES rule advises {view.amount(outlook['ices_advice'])}. "
     if math.isnan(outlook["safe_catch"]):
         return text + f"Not even a closure keeps {limit}."
@@ -115,12 +142,27 @@ def depends(view: View, table: str, subject: str) -> str:
     """Whether the advice depends on the choice among one table's fits."""
     found = view.facts[table]
     low, high = (pick(found["status"], key=found["status"].get) for pick in (min, max))
-    status = {name: parts(first(view.table(table), fit=name, quantity="b_over_bmsy") or {})[0] for name in (low, high)}
-    catches = [parts(first(view.table(table), fit=pick(found["catch"], key=found["catch"].get), quantity=found["catch_is"]) or {})[0] for pick in (min, max)]
+    status = {
+        name: parts(first(view.table(table), fit=name, quantity="b_over_bmsy") or {})[0]
+        for name in (low, high)
+    }
+    catches = [
+        parts(
+            first(
+                view.table(table),
+                fit=pick(found["catch"], key=found["catch"].get),
+                quantity=found["catch_is"],
+            )
+            or {}
+        )[0]
+        for pick in (min, max)
+    ]
     catch = "optimal catch" if found["catch_is"] == "recommended_catch" else "catch at Fmsy"
     return (
-        f"The advice {'depends' if found['depends'] else 'does not depend much'} on {subject}: median B/Bmsy runs from {status[low]} ({low}) to {status[high]} ({high}), "
-        f"and next year's {catch} from {catches[0]} to {catches[1]}{' ' + view.unit('catch') if view.unit('catch') else ''}."
+        f"The advice {'depends' if found['depends'] else 'does not depend much'} on {subject}: median "
+        f"B/Bmsy runs from {status[low]} ({low}) to {status[high]} ({high}), "
+        f"and next year's {catch} from {catches[0]} to "
+        f"{catches[1]}{' ' + view.unit('catch') if view.unit('catch') else ''}."
         + (f" These did not converge: {listed(found['failed'])}." if found["failed"] else "")
     )
 
@@ -139,44 +181,77 @@ def sentences(view: View) -> list[str]:
         made.append(depends(view, "anchors", "what sets the stock's size"))
     if facts["job"] in ("assess", "economics") and "economics" not in facts:
         lacking = "effort series, or no cost for it" if "demand" in facts else "prices"
-        made.append(f"The study has no {lacking}, so there is no economic optimum and no cost of mismanagement to give.")
+        made.append(
+            f"The study has no {lacking}, so there is no economic optimum and no cost of mismanagement "
+            "to give."
+        )
     return made
 
 
 def trust(view: View) -> Trust:
     facts, checks = view.facts, view.findings.checks
-    failed, warned = ([check.name for check in checks if check.verdict == verdict] for verdict in ("fail", "warn"))
+    failed, warned = (
+        [check.name for check in checks if check.verdict == verdict] for verdict in ("fail", "warn")
+    )
     if failed:
-        return Trust("fail", "Do not rely on these numbers.", [f"The fit did not converge: it failed on {listed(failed)}. The checks say what to do."])
+        return Trust(
+            "fail",
+            "Do not rely on these numbers.",
+            [f"The fit did not converge: it failed on {listed(failed)}. The checks say what to do."],
+        )
     reasons = []
     if facts["job"] == "economics":
         reasons.append("Nothing was fitted: every number follows from the study's priors.")
     if facts.get("catch_only"):
         reasons.append("This is a fit to catch alone, and its status rests on the priors.")
-    if echoes := [label(name) for name in facts.get("echoes", []) if name in ("r", "schaefer_r", "K", "msy", "b_over_bmsy")]:
+    if echoes := [
+        label(name)
+        for name in facts.get("echoes", [])
+        if name in ("r", "schaefer_r", "K", "msy", "b_over_bmsy")
+    ]:
         reasons.append(f"The data add little to the prior for {listed(echoes)}.")
     if facts.get("guessed_cost"):
         reasons.append("The cost of effort is a default guess, and every economic figure rests on it.")
     if warned:
         shown = warned if len(warned) <= 5 else [*warned[:4], f"{len(warned) - 4} more"]
-        reasons.append(f"{len(warned)} of {len(checks)} checks warn{'s' * (len(warned) == 1)}: {'; '.join(shown)}.")
+        reasons.append(
+            f"{len(warned)} of {len(checks)} checks warn{'s' * (len(warned) == 1)}: {'; '.join(shown)}."
+        )
     if reasons:
         return Trust("warn", "Use with care.", ["The fit converged."] * view.fitted + reasons)
     if not view.fitted:
-        return Trust("warn", "Classical estimates only.", ["Their intervals leave out process error, and are often too narrow."])
+        return Trust(
+            "warn",
+            "Classical estimates only.",
+            ["Their intervals leave out process error, and are often too narrow."],
+        )
     scope = "" if facts["job"] == "assess" else " `assess` runs more of them."
-    return Trust("pass", "No check warns.", [f"The fit converged, and none of its {len(checks)} checks found fault.{scope} The intervals still assume that the model is right."])
+    return Trust(
+        "pass",
+        "No check warns.",
+        [
+            f"The fit converged, and none of its {len(checks)} checks found fault.{scope} The intervals "
+            "still assume that the model is right."
+        ],
+    )
 
 
 def main_rows(view: View) -> list[tuple[str, str]]:
     """The few estimates that a terminal or a notebook shows."""
     if view.facts["job"] == "baselines":
         return [
-            (f"{row['method']}: {row['quantity']}".removesuffix(": "), " ".join(filter(None, [estimate(row, row["unit"], "estimate").strip("–"), row["note"]])))
+            (
+                f"{row['method']}: {row['quantity']}".removesuffix(": "),
+                " ".join(filter(None, [estimate(row, row["unit"], "estimate").strip("–"), row["note"]])),
+            )
             for row in records(view.table("baselines"))
         ]
     rows = [(label(name), view.say(name, view.basis)) for name in ("r", "K", "msy", "b_msy", "f_msy")]
-    rows += [(tile.title, f"{tile.value} {tile.unit}".strip() + (f" ({tile.interval})" if tile.interval else "")) for tile in tiles(view) if tile.title != "MSY"]
+    rows += [
+        (tile.title, f"{tile.value} {tile.unit}".strip() + (f" ({tile.interval})" if tile.interval else ""))
+        for tile in tiles(view)
+        if tile.title != "MSY"
+    ]
     if found := view.facts.get("comparison"):
         rows.append(("Swept area / surveys", estimate(found["ratio"])))
     return rows
@@ -192,6 +267,8 @@ def as_text(findings: Findings) -> str:
     paragraphs = [" ".join([doubt.verdict, *doubt.reasons]), *sentences(view)]
     if sampler := view.facts.get("sampler"):
         ess = min(sampler["ess_bulk"], sampler["ess_tail"])
-        paragraphs.append(f"Sampler: R-hat {sampler['rhat']:.3f}, ESS {ess:,.0f}, divergences {sampler['divergences']}.")
+        paragraphs.append(
+            f"Sampler: R-hat {sampler['rhat']:.3f}, ESS {ess:,.0f}, divergences {sampler['divergences']}."
+        )
     text = "\n".join(lines) + "".join(f"\n\n{textwrap.fill(paragraph, 100)}" for paragraph in paragraphs)
     return text.replace("−", "-").replace("×", "x").replace("–", "-")

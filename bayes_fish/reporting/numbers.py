@@ -54,8 +54,14 @@ def parts(found: Mapping[str, Any], centre: str = "median") -> tuple[str, str]:
     size, word = _scale(middle or upper)
 
     def show(value: float) -> str:
-        steps = math.floor(math.log10(abs(value))) - math.floor(math.log10(min(gaps))) if gaps and 0 < abs(value) < math.inf else 0
-        return _written(value / size, min(max(steps + 2, 2), 3 if abs(value) > 3 * abs(middle) else _EXACT_DIGITS))
+        steps = (
+            math.floor(math.log10(abs(value))) - math.floor(math.log10(min(gaps)))
+            if gaps and 0 < abs(value) < math.inf
+            else 0
+        )
+        return _written(
+            value / size, min(max(steps + 2, 2), 3 if abs(value) > 3 * abs(middle) else _EXACT_DIGITS)
+        )
 
     return show(middle) + (word if middle else ""), f"{show(lower)} to {show(upper)}{word}"
 

@@ -25,7 +25,15 @@ def _kobe(stocks: pd.DataFrame) -> bytes:
         for verdict, marker, colour in (("converged", "o", BLUE), ("not converged", "x", RED)):
             if len(rows := where(stocks, verdict=verdict)):
                 b, f = rows["b_over_bmsy"].clip(upper=_RIGHT), rows["f_over_fmsy"].clip(upper=_TOP)
-                panel.plot(b, f, marker, color=colour, alpha=0.75, clip_on=False, label=f"{verdict.capitalize()} ({len(rows)})")
+                panel.plot(
+                    b,
+                    f,
+                    marker,
+                    color=colour,
+                    alpha=0.75,
+                    clip_on=False,
+                    label=f"{verdict.capitalize()} ({len(rows)})",
+                )
         legend(page)
     return as_png(page)
 
@@ -37,13 +45,25 @@ def overview(stocks: pd.DataFrame, run: Mapping[str, Any]) -> tuple[str, bytes]:
         return estimate({"median": row[name], "lower": row[f"{name}_lower"], "upper": row[f"{name}_upper"]})
 
     rows = [
-        [row["stock"], row["verdict"], row["reason"], str(row["year"] or ""), *(shown(row, name) for name in ("b_over_bmsy", "f_over_fmsy", "msy")), percent(row["p_overfished"])]
+        [
+            row["stock"],
+            row["verdict"],
+            row["reason"],
+            str(row["year"] or ""),
+            *(shown(row, name) for name in ("b_over_bmsy", "f_over_fmsy", "msy")),
+            percent(row["p_overfished"]),
+        ]
         for row in records(stocks)
     ]
-    caption = f"Each stock in its last year: medians, with {rate(run['interval'])} intervals. MSY is in the unit of the catch. Do not rely on a stock that did not converge."
+    caption = (
+        f"Each stock in its last year: medians, with {rate(run['interval'])} intervals. MSY is in the unit "
+        "of the catch. Do not rely on a stock that did not converge."
+    )
     head = ["Stock", "Verdict", "Notes", "Year", "B/Bmsy", "F/Fmsy", "MSY", "Chance below Bmsy"]
     table = Table(caption, head, rows, 3, tones=[_TONES[verdict] for verdict in stocks["verdict"]])
     sound, kobe = where(stocks, verdict="converged"), _kobe(stocks)
     counts = {verdict: len(where(stocks, verdict=verdict)) for verdict in _TONES}
     low, high = int((sound["b_over_bmsy"] < 1).sum()), int((sound["f_over_fmsy"] > 1).sum())
-    return template("overview.html").render(table=table, kobe=kobe, counts=counts, low=low, high=high, run=run), kobe
+    return template("overview.html").render(
+        table=table, kobe=kobe, counts=counts, low=low, high=high, run=run
+    ), kobe

@@ -16,7 +16,13 @@ from bayes_fish.reporting.blocks import Block, Heading, Picture, Table
 from bayes_fish.reporting.sections import SECTIONS
 from bayes_fish.reporting.view import View
 
-_KINDS = {"assess": "Stock assessment", "fit": "Model fit", "baselines": "Classical baselines", "economics": "Economics from assumed values", "comparison": "Swept area against surveys"}
+_KINDS = {
+    "assess": "Stock assessment",
+    "fit": "Model fit",
+    "baselines": "Classical baselines",
+    "economics": "Economics from assumed values",
+    "comparison": "Swept area against surveys",
+}
 
 
 def _prose(text: str) -> Markup:
@@ -32,26 +38,52 @@ def _cell(text: str) -> Markup:
 
 def _image(png: bytes) -> dict[str, Any]:
     width, height = struct.unpack(">II", png[16:24])
-    return {"src": "data:image/png;base64," + base64.b64encode(png).decode(), "width": width, "height": height}
+    return {
+        "src": "data:image/png;base64," + base64.b64encode(png).decode(),
+        "width": width,
+        "height": height,
+    }
 
 
 @cache
 def template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("bayes_fish.reporting"), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.PackageLoader("bayes_fish.reporting"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    environment.filters |= {"prose": _prose, "cell": _cell, "image": _image, "kind": lambda block: type(block).__name__}
+    environment.filters |= {
+        "prose": _prose,
+        "cell": _cell,
+        "image": _image,
+        "kind": lambda block: type(block).__name__,
+    }
     return environment.get_template(name)
 
 
 def _shown(block: Block, pictures: Mapping[str, bytes]) -> bool:
-    return block.name in pictures if isinstance(block, Picture) else bool(block.rows) if isinstance(block, Table) else True
+    return (
+        block.name in pictures
+        if isinstance(block, Picture)
+        else bool(block.rows)
+        if isinstance(block, Table)
+        else True
+    )
 
 
 def page(findings: Findings, pictures: Mapping[str, bytes], run: Mapping[str, Any]) -> str:
     view = View(findings)
-    written = {title: [block for block in write(view) if _shown(block, pictures)] for title, write in SECTIONS.items()}
-    sections = {title: blocks for title, blocks in written.items() if not all(isinstance(block, Heading) for block in blocks)}
+    written = {
+        title: [block for block in write(view) if _shown(block, pictures)]
+        for title, write in SECTIONS.items()
+    }
+    sections = {
+        title: blocks
+        for title, blocks in written.items()
+        if not all(isinstance(block, Heading) for block in blocks)
+    }
     return template("report.html").render(
         view=view,
         kind=_KINDS[view.facts["job"]],
@@ -66,4 +98,9 @@ def page(findings: Findings, pictures: Mapping[str, bytes], run: Mapping[str, An
 
 def card(findings: Findings) -> str:
     view = View(findings)
-    return template("card.html").render(view=view, rows=headline.main_rows(view), trust=headline.trust(view), sentences=headline.sentences(view))
+    return template("card.html").render(
+        view=view,
+        rows=headline.main_rows(view),
+        trust=headline.trust(view),
+        sentences=headline.sentences(view),
+    )

@@ -14,7 +14,11 @@ _HERE_EVERY = 5  # of each five figures this process, which also writes the tabl
 def _draw_share(findings: Findings, places: tuple[int, ...]) -> dict[str, bytes | str]:
     from bayes_fish.reporting.drawing import available, picture
 
-    return {name: picture(findings, name) for i, name in enumerate(available(findings)) if i % _HERE_EVERY in places}
+    return {
+        name: picture(findings, name)
+        for i, name in enumerate(available(findings))
+        if i % _HERE_EVERY in places
+    }
 
 
 def _drawn(pictures: dict[str, bytes | str]) -> dict[str, bytes]:

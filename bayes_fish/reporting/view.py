@@ -92,7 +92,11 @@ class View:
     def title(self, quantity: str, name: str = "", case: str = "") -> str:
         """With its unit in brackets."""
         unit = self.unit(quantity)
-        return (name or quantities.label(quantity)) + (f", {case}" if case else "") + (f" ({unit})" if unit else "")
+        return (
+            (name or quantities.label(quantity))
+            + (f", {case}" if case else "")
+            + (f" ({unit})" if unit else "")
+        )
 
 
 def _strategy_name(view: View, kind: str, level: float) -> str:

@@ -61,21 +61,32 @@ def claim(folder: Path, batch: bool = False) -> Path:
         place = recovered(folder)
         found = manifest(place)
         if place.exists() and not (place.is_dir() and (found or not any(place.iterdir()))):
-            raise InputError(f"{folder} exists and is not a bayes_fish result, so it is left alone. Choose another folder with --out.")
+            raise InputError(
+                f"{folder} exists and is not a bayes_fish result, so it is left alone. Choose another "
+                "folder with --out."
+            )
         if found and (found.get("job") == "batch") != batch:
-            raise InputError(f"{folder} holds {'one stock' if batch else 'a batch'}. Choose another folder with --out.")
+            raise InputError(
+                f"{folder} holds {'one stock' if batch else 'a batch'}. Choose another folder with --out."
+            )
         place.parent.mkdir(parents=True, exist_ok=True)
     return place
 
 
 def files_in(folder: Path) -> list[str]:
-    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_symlink() or path.is_file())
+    return sorted(
+        path.relative_to(folder).as_posix()
+        for path in folder.rglob("*")
+        if path.is_symlink() or path.is_file()
+    )
 
 
 def _keep_additions(old: Path, draft: Path) -> list[str]:
     """Copies across what the user has put in an earlier result. Returns the files that were ours."""
     listed = (manifest(old) or {}).get("files")
-    ours = [name for name in files_in(old) if name == MANIFEST or (isinstance(listed, dict) and name in listed)]
+    ours = [
+        name for name in files_in(old) if name == MANIFEST or (isinstance(listed, dict) and name in listed)
+    ]
     for name in sorted(set(files_in(old)) - set(ours)):
         target = draft / name
         target = target.with_name(f"{target.stem} (yours){target.suffix}") if target.exists() else target
@@ -102,7 +113,9 @@ def _swap(draft: Path, folder: Path) -> None:
         folder.rename(previous)
     except OSError:  # on Windows, a file in it is open
         beside = draft.rename(folder.with_name(f"{folder.name}-{draft.name[-6:]}"))
-        raise InputError(f"{folder} is in use, so the new result is in {beside}. Close its files before the next run.") from None
+        raise InputError(
+            f"{folder} is in use, so the new result is in {beside}. Close its files before the next run."
+        ) from None
     try:
         draft.rename(folder)
     except BaseException:

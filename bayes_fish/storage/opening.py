@@ -11,7 +11,8 @@ from bayes_fish.storage.saving import checksum
 
 def _damaged(folder: Path, name: str, how: str) -> InputError:
     return InputError(
-        f"{folder / name} is {how}. Restore it from a copy, or run the study again: bayes-fish assess \"{folder / 'study.toml'}\"."
+        f"{folder / name} is {how}. Restore it from a copy, or run the study again: bayes-fish assess "
+        f'"{folder / "study.toml"}".'
     )
 
 
@@ -20,13 +21,27 @@ def checked_manifest(folder: Path) -> dict[str, Any]:
     if (run := manifest(place)) is None:
         if (place / FINDINGS).exists():
             raise _damaged(folder, MANIFEST, "damaged or missing")
-        raise InputError(f"{folder} is not a bayes_fish result: it has no {MANIFEST} of ours. Give the folder that `assess` wrote.")
+        raise InputError(
+            f"{folder} is not a bayes_fish result: it has no {MANIFEST} of ours. Give the folder that "
+            "`assess` wrote."
+        )
     version = run.get("format_version")
     if isinstance(version, int) and version > FORMAT:
-        raise InputError(f"{folder} is in result format {version}, which is newer than this release reads ({FORMAT}). Upgrade bayes_fish.")
+        raise InputError(
+            f"{folder} is in result format {version}, which is newer than this release reads ({FORMAT}). "
+            "Upgrade bayes_fish."
+        )
     if run.get("job") == "batch":
-        raise InputError(f"{folder} holds a batch. Run `bayes-fish batch` again with the same --out to redraw it; nothing is refitted.")
-    if version != FORMAT or not isinstance(run.get("files"), dict) or FINDINGS not in run["files"] or not run.keys() >= {"job", "created", "versions"}:
+        raise InputError(
+            f"{folder} holds a batch. Run `bayes-fish batch` again with the same --out to redraw it; "
+            "nothing is refitted."
+        )
+    if (
+        version != FORMAT
+        or not isinstance(run.get("files"), dict)
+        or FINDINGS not in run["files"]
+        or not run.keys() >= {"job", "created", "versions"}
+    ):
         raise _damaged(folder, MANIFEST, "damaged")
     return run
 

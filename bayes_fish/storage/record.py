@@ -48,7 +48,11 @@ def _read_tree(path: Path) -> dict[str, xr.Dataset]:
 
 def write_record(record: Record, folder: Path) -> None:
     stock, findings = record.study.stock, record.findings
-    series = [(s.name, s.kind, [(p.year, p.value, p.log_sd, p.time) for p in s.points]) for s in stock.series] if stock else []
+    series = (
+        [(s.name, s.kind, [(p.year, p.value, p.log_sd, p.time) for p in s.points]) for s in stock.series]
+        if stock
+        else []
+    )
     content = {
         "study": record.study.tables(),
         "stock": stock and {"name": stock.name, "series": series, "warnings": stock.warnings},
@@ -58,25 +62,41 @@ def write_record(record: Record, folder: Path) -> None:
         "tables": {name: frame.to_dict("list") for name, frame in findings.tables.items()},
         "fits": list(record.samples),
     }
-    (folder / FINDINGS).write_text(json.dumps(content, default=_plain, separators=(",", ":")), encoding="utf-8")
+    (folder / FINDINGS).write_text(
+        json.dumps(content, default=_plain, separators=(",", ":")), encoding="utf-8"
+    )
     if record.groups:
         _write_tree(record.groups, folder / POSTERIOR)
     if record.samples:
         numbered = enumerate(record.samples.values())
-        _write_tree({f"{i}-{name}": group for i, sample in numbered for name, group in sample.groups().items()}, folder / FITS)
+        _write_tree(
+            {f"{i}-{name}": group for i, sample in numbered for name, group in sample.groups().items()},
+            folder / FITS,
+        )
 
 
 def read_record(folder: Path, run: Mapping[str, Any]) -> Record:
     content = json.loads((folder / FINDINGS).read_text(encoding="utf-8"))
     settings, stock = validated(content["study"], str(folder)), None
     if saved := content["stock"]:
-        series = tuple(Series(name, kind, tuple(Point(*point) for point in points)) for name, kind, points in saved["series"])
+        series = tuple(
+            Series(name, kind, tuple(Point(*point) for point in points))
+            for name, kind, points in saved["series"]
+        )
         stock = Stock(saved["name"], series, settings.units, tuple(saved["warnings"]))
     tables = {name: pd.DataFrame(columns) for name, columns in content["tables"].items()}
-    findings = Findings(content["level"], settings.units, tables, content["facts"], [Check(**check) for check in content["checks"]])
+    findings = Findings(
+        content["level"],
+        settings.units,
+        tables,
+        content["facts"],
+        [Check(**check) for check in content["checks"]],
+    )
     fits = _read_tree(folder / FITS) if content["fits"] else {}
     samples = {
-        key: Sample.from_groups({name.removeprefix(f"{i}-"): group for name, group in fits.items() if name.startswith(f"{i}-")})
+        key: Sample.from_groups(
+            {name.removeprefix(f"{i}-"): group for name, group in fits.items() if name.startswith(f"{i}-")}
+        )
         for i, key in enumerate(content["fits"])
     }
     groups = _read_tree(folder / POSTERIOR) if POSTERIOR in run["files"] else {}

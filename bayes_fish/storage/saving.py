@@ -15,9 +15,9 @@ import tomli_w
 from bayes_fish import __version__
 from bayes_fish.advice.findings import Findings
 from bayes_fish.fishery.compiled import cores
-from bayes_fish.reporting.pictures import drawing_ahead
 from bayes_fish.inputs.files import long_csv
 from bayes_fish.inputs.study import Study
+from bayes_fish.reporting.pictures import drawing_ahead
 from bayes_fish.storage.folder import MANIFEST, TOOL, explained, files_in, replace_file, whole_folder
 from bayes_fish.storage.record import FORMAT, Record, write_record
 from bayes_fish.storage.sheets import csv_bytes, marked, write_workbook
@@ -27,9 +27,19 @@ _PACKAGES = ("pymc", "nutpie", "arviz", "numba", "numpy", "scipy", "pandas", "xa
 
 
 def run_head(job: str, seed: int, level: float) -> dict[str, Any]:
-    versions = {TOOL: __version__, "python": platform.python_version()} | {name: metadata.version(name) for name in _PACKAGES}
+    versions = {TOOL: __version__, "python": platform.python_version()} | {
+        name: metadata.version(name) for name in _PACKAGES
+    }
     created = datetime.now(UTC).isoformat(timespec="seconds")
-    return {"tool": TOOL, "format_version": FORMAT, "job": job, "created": created, "seed": seed, "interval": level, "versions": versions}
+    return {
+        "tool": TOOL,
+        "format_version": FORMAT,
+        "job": job,
+        "created": created,
+        "seed": seed,
+        "interval": level,
+        "versions": versions,
+    }
 
 
 def checksum(path: Path) -> str:
@@ -49,7 +59,10 @@ def check_table(findings: Findings) -> pd.DataFrame:
 def all_tables(findings: Findings) -> dict[str, pd.DataFrame]:
     tables = {"summary": findings.summary, "checks": check_table(findings)}
     tables |= {name: frame for name, frame in findings.tables.items() if name != "summary"}
-    return {name: marked(frame, findings.converged or name in ("data", "priors", "checks")).copy() for name, frame in tables.items()}
+    return {
+        name: marked(frame, findings.converged or name in ("data", "priors", "checks")).copy()
+        for name, frame in tables.items()
+    }
 
 
 def _write_study(study: Study, folder: Path) -> None:
@@ -58,7 +71,10 @@ def _write_study(study: Study, folder: Path) -> None:
         treatment = study.settings.data.missing_catch if study.settings.data else "refuse"
         tables["data"] = {"file": "data.csv", "missing_catch": treatment}
         (folder / "data.csv").write_bytes(long_csv([study.stock], times=True).encode("utf-8"))
-    head = "# The study as it ran, with its defaults written in. To run it again: bayes-fish assess study.toml\n\n"
+    head = (
+        "# The study as it ran, with its defaults written in. To run it again: bayes-fish assess "
+        "study.toml\n\n"
+    )
     (folder / "study.toml").write_bytes((head + tomli_w.dumps(tables)).encode("utf-8"))
 
 
@@ -84,7 +100,11 @@ def save(record: Record, folder: Path, report: bool) -> None:
             (draft / name).parent.mkdir(exist_ok=True)
             (draft / name).write_bytes(content)
         listing = {name: checksum(draft / name) for name in files_in(draft)}
-        outcome = {"converged": findings.converged, "checks": [asdict(check) for check in findings.checks], "files": listing}
+        outcome = {
+            "converged": findings.converged,
+            "checks": [asdict(check) for check in findings.checks],
+            "files": listing,
+        }
         (draft / MANIFEST).write_bytes(json_bytes({**record.run, "format_version": FORMAT, **outcome}))
 
 

@@ -47,8 +47,12 @@ def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
         sheet = book.create_sheet(name[:31])
         sheet.freeze_panes = "A2"
         for number, column in enumerate(frame, 1):
-            longest = max((len(value) for value in frame[column].head(500) if isinstance(value, str)), default=0)
-            sheet.column_dimensions[get_column_letter(number)].width = min(max(len(column), longest, 11) + 2, 60)
+            longest = max(
+                (len(value) for value in frame[column].head(500) if isinstance(value, str)), default=0
+            )
+            sheet.column_dimensions[get_column_letter(number)].width = min(
+                max(len(column), longest, 11) + 2, 60
+            )
         sheet.append(list(frame))
         for row in zip(*(frame[column].tolist() for column in frame), strict=True):
             sheet.append([_entry(value) for value in row])

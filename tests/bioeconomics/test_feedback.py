@@ -29,14 +29,18 @@ def saddle_path(draw, d, rest, side):
 
     far_enough.terminal = True
     start = np.log([rest, draw.growth(rest)]) + np.array([0, side * 1e-6])
-    run = solve_ivp(motion, (0, 1e4), start, "DOP853", events=far_enough, dense_output=True, rtol=1e-9, atol=1e-11)
+    run = solve_ivp(
+        motion, (0, 1e4), start, "DOP853", events=far_enough, dense_output=True, rtol=1e-9, atol=1e-11
+    )
     times = np.linspace(0, run.t[-1], 4000)
     return times, *np.exp(run.sol(times))
 
 
 @pytest.mark.quick
 def test_shrimp_rule(thesis_shrimp):
-    rule = feedback_rule(thesis_shrimp(), [0, 0.05, 0.10], [2000, 2500, 4000, 5500, 6500, 7000], 3338.9).squeeze()
+    rule = feedback_rule(
+        thesis_shrimp(), [0, 0.05, 0.10], [2000, 2500, 4000, 5500, 6500, 7000], 3338.9
+    ).squeeze()
     right = [
         [0, 167.12, 1139.28, 2144.53, 3063.11, 4043],
         [0, 233.18, 1217.86, 2255.94, 3266.16, np.nan],

@@ -20,7 +20,9 @@ def brute_force(draw, d, years):
 
     def options(z):
         x = draw.K * np.exp(z)[:, None]
-        following, benefit = draw.year(x, shares * (8 if draw.continuous else np.maximum(1 + draw.growth(x) / x, 0)))
+        following, benefit = draw.year(
+            x, shares * (8 if draw.continuous else np.maximum(1 + draw.growth(x) / x, 0))
+        )
         return np.log(following / draw.K), benefit
 
     landing, benefit = options(z)
@@ -32,7 +34,9 @@ def brute_force(draw, d, years):
         if np.array_equal(best, last):
             break
         last, j, w = best, cell[rows, best], weight[rows, best]
-        moves = sparse.csc_array((np.append(1 - w, w), (np.tile(rows, 2), np.append(j, j + 1))), (len(z),) * 2)
+        moves = sparse.csc_array(
+            (np.append(1 - w, w), (np.tile(rows, 2), np.append(j, j + 1))), (len(z),) * 2
+        )
         value = spsolve(sparse.eye_array(len(z), format="csc") - moves / (1 + d), benefit[rows, best])
     state, total, each = np.log(STARTS), 0, np.arange(len(STARTS))
     for t in range(years):
@@ -85,7 +89,9 @@ def test_pulses_beat_the_steady_state_of_a_slow_large_stock(thesis_shrimp, longh
     assert policy.annuity / steady.benefit.item() == pytest.approx(1.01, abs=0.005)
     catch = policy.path(steady.optimal_biomass.item(), 60).catch[30:]
     assert catch.max() > 2 * catch.min()
-    assert (earned(policy, longhand, 140)[:, 0] >= brute_force(longhand(fishery), 0.10, 140) * (1 - 1e-4)).all()
+    assert (
+        earned(policy, longhand, 140)[:, 0] >= brute_force(longhand(fishery), 0.10, 140) * (1 - 1e-4)
+    ).all()
 
 
 def test_chaotic_steps_are_solved_well_or_flagged(thesis_shrimp, longhand):
@@ -119,11 +125,15 @@ def test_at_rate_zero_value_is_the_sum_of_benefit_less_the_steady_benefit(thesis
     fishery = thesis_shrimp(continuous=[False, True])
     policy, steady = annual_policy(fishery, 0), steady_state(fishery, [0]).squeeze()
     surplus = earned(policy, longhand, 40) - 40 * steady.benefit.values
-    assert_allclose(policy.value(STARTS[:, None] * fishery.K), surplus, atol=1e-4 * steady.benefit.max().item())
+    assert_allclose(
+        policy.value(STARTS[:, None] * fishery.K), surplus, atol=1e-4 * steady.benefit.max().item()
+    )
 
 
 def test_draws_with_no_interior_optimum():
-    fishery = Fishery.of(Demand("constant", 1, 0, 0), r=0.1, K=100, q=[0.01, 0.01, np.nan], effort_cost=[2, 0, 1])
+    fishery = Fishery.of(
+        Demand("constant", 1, 0, 0), r=0.1, K=100, q=[0.01, 0.01, np.nan], effort_cost=[2, 0, 1]
+    )
     policy = annual_policy(fishery, 0.2)
     assert list(policy.kind) == [Kind.NEVER_PAYS, Kind.EXTINCTION, Kind.UNDEFINED]
     assert_allclose(policy.catch(50.0), [0, 52.5, np.nan], rtol=1e-6)

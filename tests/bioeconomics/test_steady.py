@@ -98,7 +98,9 @@ def test_the_better_of_two_roots_is_taken(longhand):
 
 
 def test_every_draw_has_a_kind():
-    fishery = Fishery.of(constant(1.0), r=0.1, K=100, q=[0.01, 0.01, 0.01, np.nan], effort_cost=[0.5, 2, 0, 1])
+    fishery = Fishery.of(
+        constant(1.0), r=0.1, K=100, q=[0.01, 0.01, 0.01, np.nan], effort_cost=[0.5, 2, 0, 1]
+    )
     steady = steady_state(fishery, [0.2]).squeeze()
     assert list(steady.kind) == [Kind.INTERIOR, Kind.NEVER_PAYS, Kind.EXTINCTION, Kind.UNDEFINED]
     assert_allclose(steady.optimal_biomass[1:], [100, 0, np.nan])

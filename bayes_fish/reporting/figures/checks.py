@@ -3,7 +3,23 @@
 from matplotlib.figure import Figure
 
 from bayes_fish.reporting.figures.stock import index_names
-from bayes_fish.reporting.figures.style import BLUE, GREY, INK, RED, band, by_year, ceiling, figure, from_zero, legend, look, panels, reference, short, single
+from bayes_fish.reporting.figures.style import (
+    BLUE,
+    GREY,
+    INK,
+    RED,
+    band,
+    by_year,
+    ceiling,
+    figure,
+    from_zero,
+    legend,
+    look,
+    panels,
+    reference,
+    short,
+    single,
+)
 from bayes_fish.reporting.view import View, distinct, where
 
 
@@ -39,7 +55,9 @@ def prior_predictive(view: View) -> Figure:
     return page
 
 
-def overlaid(view: View, table: str, quantities: tuple[str, ...] = ("b_over_bmsy", "f_over_fmsy"), ends: bool = False) -> Figure:
+def overlaid(
+    view: View, table: str, quantities: tuple[str, ...] = ("b_over_bmsy", "f_over_fmsy"), ends: bool = False
+) -> Figure:
     """The first fit with its interval, and the others' medians over it."""
     page, axes = panels(len(quantities), 2, 2.7)
     for panel, quantity in zip(axes, quantities, strict=True):
@@ -50,7 +68,14 @@ def overlaid(view: View, table: str, quantities: tuple[str, ...] = ("b_over_bmsy
             if number == 0:
                 band(panel, own, "year", named, inner=False)
             else:
-                panel.plot(own["year"], own["median"], label=named, marker="o", markevery=[-1] if ends else [], **look(number))
+                panel.plot(
+                    own["year"],
+                    own["median"],
+                    label=named,
+                    marker="o",
+                    markevery=[-1] if ends else [],
+                    **look(number),
+                )
         reference(panel, 1.0)
         from_zero(panel, view.title(quantity), ceiling(rows, at_least=1.1))
         by_year(panel)
@@ -77,8 +102,19 @@ def hindcast(view: View) -> Figure:
         seen = seen[seen["year"] >= rows["year"].min() - 6]
         panel.plot(seen["year"], seen["observed"], "o-", color=INK, linewidth=0.8, label="Observed")
         panel.plot(rows["year"], rows["forecast"], "D", color=RED, markersize=6, label="Model's forecast")
-        panel.plot(rows["year"], rows["persistence"], "x", color=GREY, markersize=6, label="Last value carried forward")
-        from_zero(panel, f"{short(name, 24)} (index units)", 1.15 * max(seen["observed"].max(), rows["forecast"].max()))
+        panel.plot(
+            rows["year"],
+            rows["persistence"],
+            "x",
+            color=GREY,
+            markersize=6,
+            label="Last value carried forward",
+        )
+        from_zero(
+            panel,
+            f"{short(name, 24)} (index units)",
+            1.15 * max(seen["observed"].max(), rows["forecast"].max()),
+        )
         by_year(panel)
     legend(page)
     return page

@@ -5,13 +5,33 @@ from matplotlib.figure import Figure
 
 from bayes_fish.advice.quantities import label
 from bayes_fish.reporting.figures.checks import overlaid
-from bayes_fish.reporting.figures.style import BLUE, INK, MARKERS, band, by_year, figure, from_zero, legend, log_scale, look, panels, ranges, reference, short, single
+from bayes_fish.reporting.figures.style import (
+    BLUE,
+    INK,
+    MARKERS,
+    band,
+    by_year,
+    figure,
+    from_zero,
+    legend,
+    log_scale,
+    look,
+    panels,
+    ranges,
+    reference,
+    short,
+    single,
+)
 from bayes_fish.reporting.view import View, distinct, first, records
 
 _NAMED_SURVEYS = 7
 
 
-@figure(lambda view: len(view.series("swept_area_biomass")) or (view.has("surveys") and len(view.series("f_over_fmsy"))))
+@figure(
+    lambda view: (
+        len(view.series("swept_area_biomass")) or (view.has("surveys") and len(view.series("f_over_fmsy")))
+    )
+)
 def swept_area(view: View) -> Figure:
     page, panel = single(3.6)
     swept, surveys = view.series("swept_area_biomass"), records(view.table("surveys"))
@@ -24,9 +44,21 @@ def swept_area(view: View) -> Figure:
     places = [start - 1.5 if survey["unfished"] else survey["year"] for survey in surveys]
     for number, (survey, place) in enumerate(zip(surveys, places, strict=True)):
         offset = 0.25 * (places[:number].count(place) - (places.count(place) - 1) / 2)
-        name = short(survey["survey"], 24) + " (unfished)" * survey["unfished"] if len(surveys) <= _NAMED_SURVEYS else "Surveys"
+        name = (
+            short(survey["survey"], 24) + " (unfished)" * survey["unfished"]
+            if len(surveys) <= _NAMED_SURVEYS
+            else "Surveys"
+        )
         panel.plot([place + offset] * 2, [survey["lower"], survey["upper"]], color=INK, linewidth=1)
-        panel.plot(place + offset, survey["median"], MARKERS[number] if len(surveys) <= _NAMED_SURVEYS else "o", color=INK, markerfacecolor="white", markersize=6, label=name)
+        panel.plot(
+            place + offset,
+            survey["median"],
+            MARKERS[number] if len(surveys) <= _NAMED_SURVEYS else "o",
+            color=INK,
+            markerfacecolor="white",
+            markersize=6,
+            label=name,
+        )
     from_zero(panel, view.title("biomass"))
     by_year(panel, 8)
     legend(page)
@@ -47,7 +79,11 @@ def swept_area_width(view: View) -> Figure:
 def survey_ratios(view: View) -> Figure:
     rows = records(view.table("survey_ratios"))[:40]
     page, panel = single(0.9 + 0.3 * len(rows))
-    ranges(panel, [row["survey"] for row in rows] + ["All together"], [*rows, view.facts["comparison"]["ratio"] | {"number": 1}])
+    ranges(
+        panel,
+        [row["survey"] for row in rows] + ["All together"],
+        [*rows, view.facts["comparison"]["ratio"] | {"number": 1}],
+    )
     reference(panel, x=1.0)
     log_scale(panel, "x", 9)
     panel.set_xlabel("Swept-area biomass / survey (log scale)")
@@ -56,12 +92,29 @@ def survey_ratios(view: View) -> Figure:
 
 def _side_by_side(view: View, table: str) -> Figure:
     rows, names = view.table(table), distinct(view.table(table), "fit")
-    wanted = ("biomass", "b_over_bmsy", "msy", "optimal_biomass", "rent_forgone", "notional_loss", "f_over_fmsy", "catch_at_fmsy", "K")
-    shown = [name for name in wanted if view.table(table, quantity=name).get("defined", np.zeros(1)).any() and len(view.table(table, quantity=name)) == len(names)][:6]
+    wanted = (
+        "biomass",
+        "b_over_bmsy",
+        "msy",
+        "optimal_biomass",
+        "rent_forgone",
+        "notional_loss",
+        "f_over_fmsy",
+        "catch_at_fmsy",
+        "K",
+    )
+    shown = [
+        name
+        for name in wanted
+        if view.table(table, quantity=name).get("defined", np.zeros(1)).any()
+        and len(view.table(table, quantity=name)) == len(names)
+    ][:6]
     page, axes = panels(len(shown), 3, 0.75 + 0.27 * len(names))
     for place, (panel, quantity) in enumerate(zip(axes, shown, strict=True)):
         found = [first(rows, fit=name, quantity=quantity) or {} for name in names]
-        ranges(panel, names, [row | {"doubtful": not row["converged"]} for row in found], labelled=place % 3 == 0)
+        ranges(
+            panel, names, [row | {"doubtful": not row["converged"]} for row in found], labelled=place % 3 == 0
+        )
         panel.set_title(view.title(quantity, "Catch at Fmsy" * (quantity == "catch_at_fmsy")), size=8.5)
         if quantity.endswith("msy") and "over" in quantity:
             reference(panel, x=1.0)

@@ -2,16 +2,38 @@
 
 from matplotlib.figure import Figure
 
-from bayes_fish.reporting.figures.style import BLUE, GREY, INK, ORANGE, SKY, band, by_year, ceiling, figure, from_zero, legend, look, panels, reference, single
+from bayes_fish.reporting.figures.style import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    SKY,
+    band,
+    by_year,
+    ceiling,
+    figure,
+    from_zero,
+    legend,
+    look,
+    panels,
+    reference,
+    single,
+)
 from bayes_fish.reporting.numbers import rate
 from bayes_fish.reporting.view import View, distinct, where
 
 
 def _solved(view: View, quantity: str, case: str = "") -> bool:
-    return "economics" in view.facts and bool(len(rows := view.series(quantity, case))) and rows["defined"].any()
+    return (
+        "economics" in view.facts and bool(len(rows := view.series(quantity, case))) and rows["defined"].any()
+    )
 
 
-@figure(lambda view: view.has("demand_curves") and (view.has("prices") or view.facts["demand"]["form"] != "constant"))
+@figure(
+    lambda view: (
+        view.has("demand_curves") and (view.has("prices") or view.facts["demand"]["form"] != "constant")
+    )
+)
 def demand(view: View) -> Figure:
     page, panel = single()
     used, curves, seen = view.facts["demand"]["form"], view.table("demand_curves"), view.table("prices")
@@ -24,8 +46,18 @@ def demand(view: View) -> Figure:
     if len(seen):
         if view.facts["demand"]["trend"]:
             panel.plot(seen["catch"], seen["price"], "x", color=GREY, label="As observed")
-        panel.plot(seen["catch"], seen["adjusted_price"], "o", color=INK, label="At the last year's level" if view.facts["demand"]["trend"] else "Observed")
-    from_zero(panel, view.title("price"), ceiling(where(curves, form=used), at_least=seen["adjusted_price"].max() if len(seen) else 0))
+        panel.plot(
+            seen["catch"],
+            seen["adjusted_price"],
+            "o",
+            color=INK,
+            label="At the last year's level" if view.facts["demand"]["trend"] else "Observed",
+        )
+    from_zero(
+        panel,
+        view.title("price"),
+        ceiling(where(curves, form=used), at_least=seen["adjusted_price"].max() if len(seen) else 0),
+    )
     panel.set(xlabel=view.title("catch"), xlim=(0, None))
     legend(page)
     return page
@@ -35,13 +67,17 @@ def demand(view: View) -> Figure:
 def optimal_path(view: View) -> Figure:
     page, axes = panels(3, 3, 2.5)
     data, stock = view.table("data"), view.series("biomass", view.basis)
-    for panel, name, seen in zip(axes, ("biomass", "harvest", "effort"), ("biomass", "catch", "effort"), strict=True):
+    for panel, name, seen in zip(
+        axes, ("biomass", "harvest", "effort"), ("biomass", "catch", "effort"), strict=True
+    ):
         rows = view.series(f"path_{name}", discount_rate=view.rate)
         band(panel, rows, "year", "Optimal path")
         actual = stock.rename(columns={"median": "biomass"}) if seen == "biomass" else data
         highest = 0.0
         if seen in actual and _solved(view, "notional_loss", "path"):
-            panel.plot(actual["year"], actual[seen], "o--", color=INK, linewidth=1, markersize=3, label="Actual")
+            panel.plot(
+                actual["year"], actual[seen], "o--", color=INK, linewidth=1, markersize=3, label="Actual"
+            )
             highest = actual[seen].max()
         from_zero(panel, view.title(seen), ceiling(rows, at_least=highest))
         by_year(panel, 4)
@@ -56,7 +92,16 @@ def losses(view: View) -> Figure:
     for name, colour, hatch in (("stock", SKY, ""), ("harvest", ORANGE, "////"), ("effort", BLUE, "")):
         rows = view.series(f"{name}_loss", "path", discount_rate=view.rate)
         text = {"stock": "Stock too small", "harvest": "Catch too small", "effort": "Effort too large"}[name]
-        left.bar(rows["year"], rows["mean"], bottom=below, color=colour, hatch=hatch, edgecolor="white", linewidth=0, label=text)
+        left.bar(
+            rows["year"],
+            rows["mean"],
+            bottom=below,
+            color=colour,
+            hatch=hatch,
+            edgecolor="white",
+            linewidth=0,
+            label=text,
+        )
         below = below + rows["mean"].to_numpy()
     total = view.series("notional_loss", "path", discount_rate=view.rate)
     left.vlines(total["year"], total["lower"], total["upper"], color=INK, linewidth=0.7)
@@ -79,7 +124,9 @@ def harvest_rules(view: View) -> Figure:
         if number == 0:
             band(left, rows, "biomass", f"Discount rate {rate(discount)}")
         else:
-            left.plot(rows["biomass"], rows["median"], label=f"Discount rate {rate(discount)}", **look(number))
+            left.plot(
+                rows["biomass"], rows["median"], label=f"Discount rate {rate(discount)}", **look(number)
+            )
     annual = view.table("harvest_rules", quantity="annual_catch")
     band(right, annual, "biomass")
     for panel, title in ((left, "Feedback rule, as a rate"), (right, "Annual policy, the year's catch")):

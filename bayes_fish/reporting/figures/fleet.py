@@ -1,11 +1,36 @@
 """The fleet's accounts and its possible courses."""
 
+import math
+
 from matplotlib.figure import Figure
 
-from bayes_fish.reporting.figures.style import BLUE, GREY, INK, MARKERS, RED, band, by_year, ceiling, figure, from_zero, legend, look, panels, reference, short, single
+from bayes_fish.reporting.figures.style import (
+    BLUE,
+    GREY,
+    INK,
+    MARKERS,
+    RED,
+    band,
+    by_year,
+    ceiling,
+    figure,
+    from_zero,
+    legend,
+    look,
+    panels,
+    reference,
+    short,
+    single,
+)
 from bayes_fish.reporting.view import POINTS, View, distinct, first, where
 
-@figure(lambda view: view.has("sustainable_curves") and view.table("sustainable_curves", quantity="revenue")["defined"].any())
+
+@figure(
+    lambda view: (
+        view.has("sustainable_curves")
+        and view.table("sustainable_curves", quantity="revenue")["defined"].any()
+    )
+)
 def revenue_and_cost(view: View) -> Figure:
     page, panel = single(3.4)
     curves, points = view.table("sustainable_curves"), view.table("fleet_points", cost_horizon="long_run")
@@ -14,14 +39,33 @@ def revenue_and_cost(view: View) -> Figure:
     turn = len(effort) - int((stable[::-1] > 0.5).argmax())  # the unstable branch is the run of lowest stocks
     band(panel, revenue.iloc[:turn], "effort", "Sustainable revenue")
     if turn < len(effort):
-        panel.plot(effort[turn - 1 :], revenue["median"].iloc[turn - 1 :], color=BLUE, linestyle=":", label="Unstable branch")
+        panel.plot(
+            effort[turn - 1 :],
+            revenue["median"].iloc[turn - 1 :],
+            color=BLUE,
+            linestyle=":",
+            label="Unstable branch",
+        )
     for horizon, style in zip(distinct(curves, "cost_horizon"), ("--", "-."), strict=False):
         cost = where(curves, quantity="cost", cost_horizon=horizon)["median"]
-        panel.plot(effort[:turn], cost.iloc[:turn], color=RED, linestyle=style, label=f"Cost, {horizon.replace('_', ' ')}")
+        panel.plot(
+            effort[:turn],
+            cost.iloc[:turn],
+            color=RED,
+            linestyle=style,
+            label=f"Cost, {horizon.replace('_', ' ')}",
+        )
     for marker, (point, name) in zip(MARKERS, POINTS.items(), strict=False):
-        x, y = ((first(points, point=point, quantity=quantity) or {}).get("median") for quantity in ("effort", "revenue"))
+        x, y = (
+            (first(points, point=point, quantity=quantity) or {}).get("median", math.nan)
+            for quantity in ("effort", "revenue")
+        )
         panel.plot(x, y, marker, color=INK, markerfacecolor="white", markersize=7, label=name)
-    from_zero(panel, view.title("revenue", "Yearly revenue and cost"), ceiling(revenue, at_least=where(points, quantity="revenue")["median"].max()))
+    from_zero(
+        panel,
+        view.title("revenue", "Yearly revenue and cost"),
+        ceiling(revenue, at_least=where(points, quantity="revenue")["median"].max()),
+    )
     right = 1.5 * where(points, quantity="effort")["median"].max()
     panel.set(xlabel=view.title("effort"), xlim=(0, min(right, panel.get_xlim()[1]) if right > 0 else None))
     legend(page)
@@ -32,12 +76,22 @@ def revenue_and_cost(view: View) -> Figure:
 def open_access(view: View) -> Figure:
     page, panel = single()
     for _, path in view.table("open_access_draws").groupby("draw") if not view.certain else ():
-        panel.plot(path["biomass"], path["effort"], color=GREY, linewidth=0.5, alpha=0.5, label="Single draws")
+        panel.plot(
+            path["biomass"], path["effort"], color=GREY, linewidth=0.5, alpha=0.5, label="Single draws"
+        )
     x, effort = (view.table("open_access", quantity=name) for name in ("biomass", "effort"))
     curve = [view.table("sustainable_curves", quantity=name)["median"] for name in ("biomass", "effort")]
     panel.plot(*curve, color=RED, linestyle="--", label="Effort that holds the stock steady")
     panel.plot(x["median"], effort["median"], "o-", color=BLUE, markersize=3, label="Median of each year")
-    panel.plot(x["median"].iloc[0], effort["median"].iloc[0], "s", color=INK, markerfacecolor="white", markersize=8, label=f"{x['year'].iloc[0]:.0f}")
+    panel.plot(
+        x["median"].iloc[0],
+        effort["median"].iloc[0],
+        "s",
+        color=INK,
+        markerfacecolor="white",
+        markersize=8,
+        label=f"{x['year'].iloc[0]:.0f}",
+    )
     from_zero(panel, view.title("effort"), 1.7 * effort["median"].max())
     panel.set(xlabel=view.title("biomass"), xlim=(0, 1.1 * max(curve[0].max(), x["median"].max())))
     legend(page)

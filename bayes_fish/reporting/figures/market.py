@@ -2,7 +2,19 @@
 
 from matplotlib.figure import Figure
 
-from bayes_fish.reporting.figures.style import BLUE, GREY, INK, RED, band, figure, from_zero, legend, log_scale, look, panels, reference, single
+from bayes_fish.reporting.figures.style import (
+    BLUE,
+    GREY,
+    INK,
+    RED,
+    band,
+    figure,
+    legend,
+    log_scale,
+    look,
+    panels,
+    reference,
+)
 from bayes_fish.reporting.numbers import rate
 from bayes_fish.reporting.view import View, distinct, where
 
@@ -17,20 +29,45 @@ def _priced(view: View) -> bool:
 def supply_and_demand(view: View) -> Figure:
     page, (left, right) = panels(2, height=3.1, width_ratios=[3, 2])
     supply, demand = view.table("market_curves", quantity="supply"), view.table("market_demand")
-    curves = [(f"Supply at {rate(d)}", where(supply, discount_rate=d)) for d in distinct(supply, "discount_rate")]
+    curves = [
+        (f"Supply at {rate(d)}", where(supply, discount_rate=d)) for d in distinct(supply, "discount_rate")
+    ]
     curves.append(("Open-access supply", view.table("market_curves", quantity="open_access_supply")))
     for number, (name, rows) in enumerate(curves):
         left.plot(rows["median"], rows["price"], label=name, **look(number))
         if number in (0, len(curves) - 1):
-            left.fill_betweenx(rows["price"], rows["lower"], rows["upper"], color=look(number)["color"], alpha=0.12, linewidth=0)
+            left.fill_betweenx(
+                rows["price"],
+                rows["lower"],
+                rows["upper"],
+                color=look(number)["color"],
+                alpha=0.12,
+                linewidth=0,
+            )
     demand = demand[demand["median"] > 0]
-    left.plot(demand["catch"], demand["median"], color=INK, linewidth=2.2, label=f"Demand, {view.facts['market']['first']}")
-    left.set(xlabel=view.title("catch"), ylim=(supply["price"].min(), supply["price"].max()), xlim=(0, min(supply["upper"].max(), 1.6 * supply["median"].max()) * 1.05 or None))
+    left.plot(
+        demand["catch"],
+        demand["median"],
+        color=INK,
+        linewidth=2.2,
+        label=f"Demand, {view.facts['market']['first']}",
+    )
+    left.set(
+        xlabel=view.title("catch"),
+        ylim=(supply["price"].min(), supply["price"].max()),
+        xlim=(0, min(supply["upper"].max(), 1.6 * supply["median"].max()) * 1.05 or None),
+    )
     left.set_title(view.title("price", "Price, log scale"))
     log_scale(left, "y")
     for name, style in zip(distinct(view.table("market_multiplicity"), "demand"), ("-", "--"), strict=False):
         rows = view.table("market_multiplicity", demand=name)
-        right.plot(100 * rows["discount_rate"], 100 * rows["p_multiple"], color=INK, linestyle=style, label=f"Demand, {name}")
+        right.plot(
+            100 * rows["discount_rate"],
+            100 * rows["p_multiple"],
+            color=INK,
+            linestyle=style,
+            label=f"Demand, {name}",
+        )
     right.set(xlabel="Discount rate (%)", ylim=(-2, 102))
     right.set_title("P(several equilibria) (%)")
     legend(page)
@@ -46,8 +83,23 @@ def bifurcation(view: View) -> Figure:
         rows = view.table("bifurcation", expectations=kind)
         for stable, colour, marker in ((True, GREY, "_"), (False, RED, "x")):
             own = where(states, stable=stable)
-            panel.plot(100 * own["discount_rate"], own["equilibrium_price"], marker, color=colour, markersize=3, markeredgewidth=0.7, label=f"{'Stable' if stable else 'Unstable'} equilibrium")
-        panel.plot(100 * rows["discount_rate"], rows["price"].where(rows["price"] > 0), ".", color=BLUE, markersize=2, label="Long-run prices")
+            panel.plot(
+                100 * own["discount_rate"],
+                own["equilibrium_price"],
+                marker,
+                color=colour,
+                markersize=3,
+                markeredgewidth=0.7,
+                label=f"{'Stable' if stable else 'Unstable'} equilibrium",
+            )
+        panel.plot(
+            100 * rows["discount_rate"],
+            rows["price"].where(rows["price"] > 0),
+            ".",
+            color=BLUE,
+            markersize=2,
+            label="Long-run prices",
+        )
         panel.set(title=title, xlabel="Discount rate (%)")
     axes[0].set_ylabel(view.title("price", "Price, log scale"))
     log_scale(axes[0], "y")
@@ -59,10 +111,20 @@ def bifurcation(view: View) -> Figure:
 def price_dynamics(view: View) -> Figure:
     page, (mapped, path, belief, correlation) = panels(4, 2, 2.2)
     for number, (kind, name) in enumerate(_EXPECTATIONS.items()):
-        curve, run = view.table("market_map", expectations=kind), view.table("market_paths", expectations=kind).head(60)
-        mapped.plot(curve["price"], curve["implied_map"].where(curve["implied_map"] > 0), label=name, **look(number))
+        curve, run = (
+            view.table("market_map", expectations=kind),
+            view.table("market_paths", expectations=kind).head(60),
+        )
+        mapped.plot(
+            curve["price"], curve["implied_map"].where(curve["implied_map"] > 0), label=name, **look(number)
+        )
         path.plot(run["period"], run["price_path"].where(run["price_path"] > 0), linewidth=1, **look(number))
-        errors = view.table("market_statistics", quantity="error_acf", expectations=kind, discount_rate=view.facts["market"]["rate"])
+        errors = view.table(
+            "market_statistics",
+            quantity="error_acf",
+            expectations=kind,
+            discount_rate=view.facts["market"]["rate"],
+        )
         band(correlation, errors, "lag", number=number, inner=False)
     mapped.plot(curve["price"], curve["price"], color=GREY, linewidth=0.8)
     mapped.set(title="Next price against this one", xlabel=view.title("price"))

@@ -4,7 +4,23 @@ import math
 
 from matplotlib.figure import Figure
 
-from bayes_fish.reporting.figures.style import BLUE, GREY, INK, MARKERS, RED, band, by_year, ceiling, figure, from_zero, legend, look, panels, reference, single
+from bayes_fish.reporting.figures.style import (
+    BLUE,
+    GREY,
+    INK,
+    MARKERS,
+    RED,
+    band,
+    by_year,
+    ceiling,
+    figure,
+    from_zero,
+    legend,
+    look,
+    panels,
+    reference,
+    single,
+)
 from bayes_fish.reporting.view import View, records, strategies, where
 
 _FANS = 6
@@ -17,7 +33,10 @@ def projections(view: View) -> Figure:
     room = min(_FANS - len(rules), len(catches))
     shown = [catches[math.ceil((i + 1) * len(catches) / (room + 0.5)) - 1] for i in range(room)] + rules
     page, axes = panels(len(shown), 3, 2.0, sharey=True)
-    past, fans = view.series("b_over_bmsy", view.basis).tail(11), [where(rows, quantity="b_over_bmsy") for *_, rows in shown]
+    past, fans = (
+        view.series("b_over_bmsy", view.basis).tail(11),
+        [where(rows, quantity="b_over_bmsy") for *_, rows in shown],
+    )
     for panel, (_, name, _), fan in zip(axes, shown, fans, strict=True):
         panel.plot(past["year"], past["median"], color=INK, linewidth=1)
         band(panel, fan, "year")
@@ -37,11 +56,23 @@ def decision(view: View) -> Figure:
     panel.plot(100 * tried["risk"], tried["expected_npv"], ".", color=GREY, alpha=0.6, label="Rules tried")
     for place, rule in enumerate(rules):
         colour = BLUE if place == 0 else look(place)["color"]
-        panel.plot(100 * rule["risk"], rule["mean"], MARKERS[place], color=colour, markeredgecolor=INK, markersize=8, label=rule["rule"].capitalize().replace("fmsy", "Fmsy"), clip_on=False)
+        panel.plot(
+            100 * rule["risk"],
+            rule["mean"],
+            MARKERS[place],
+            color=colour,
+            markeredgecolor=INK,
+            markersize=8,
+            label=rule["rule"].capitalize().replace("fmsy", "Fmsy"),
+            clip_on=False,
+        )
     reference(panel, x=100 * view.facts["projection"]["risk"])
     values = [rule["mean"] for rule in rules]
     spread = (max(values) - min(values)) or abs(max(values)) or 1.0
-    panel.set(xlabel=f"Chance of a stock below {view.facts['projection']['limit']:g} Bmsy, in the worst year (%)", ylim=(min(values) - 0.25 * spread, max(values) + 0.15 * spread))
+    panel.set(
+        xlabel=f"Chance of a stock below {view.facts['projection']['limit']:g} Bmsy, in the worst year (%)",
+        ylim=(min(values) - 0.25 * spread, max(values) + 0.15 * spread),
+    )
     right = 100 * max(1.3 * max(rule["risk"] for rule in rules), 2 * view.facts["projection"]["risk"])
     panel.set_xlim(-0.02 * right, min(right, 102))
     panel.set_title(view.title("npv", "Expected NPV"))

@@ -3,17 +3,42 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bayes_fish.reporting.figures.style import BLUE, GREY, INK, RED, band, by_year, ceiling, figure, from_zero, legend, log_scale, panels, ranges, reference, short, single, wrapped
+from bayes_fish.reporting.figures.style import (
+    BLUE,
+    GREY,
+    INK,
+    RED,
+    band,
+    by_year,
+    ceiling,
+    figure,
+    from_zero,
+    legend,
+    log_scale,
+    panels,
+    ranges,
+    reference,
+    short,
+    single,
+    wrapped,
+)
 from bayes_fish.reporting.numbers import percent
 from bayes_fish.reporting.view import View, distinct, records, where
 
 MOST_PANELS = 24
-_QUADRANTS = {"red": ("#eab49a", 0.02, 0.97), "orange": ("#f8dfae", 0.98, 0.97), "yellow": ("#fbf5c4", 0.02, 0.03), "green": ("#d3eee5", 0.98, 0.03)}
+_QUADRANTS = {
+    "red": ("#eab49a", 0.02, 0.97),
+    "orange": ("#f8dfae", 0.98, 0.97),
+    "yellow": ("#fbf5c4", 0.02, 0.03),
+    "green": ("#d3eee5", 0.98, 0.03),
+}
 
 
 def index_names(view: View) -> list[str]:
     rows = view.table("residuals")
-    return distinct(rows[rows["kind"].isin(["index", "biomass"])], "series")[:MOST_PANELS] if len(rows) else []
+    return (
+        distinct(rows[rows["kind"].isin(["index", "biomass"])], "series")[:MOST_PANELS] if len(rows) else []
+    )
 
 
 @figure("data")
@@ -36,13 +61,26 @@ def fit_to_data(view: View) -> Figure:
     names = index_names(view)
     page, axes = panels(len(names), 2 if len(names) < 7 else 3, 3.0 if len(names) == 1 else 2.1)
     for panel, name in zip(axes, names, strict=True):
-        fitted, spread = (view.table("fitted", series=name, quantity=quantity) for quantity in ("fitted", "predictive"))
+        fitted, spread = (
+            view.table("fitted", series=name, quantity=quantity) for quantity in ("fitted", "predictive")
+        )
         seen = view.table("residuals", series=name)
         band(panel, fitted, "year", "Model", inner=False)
         for end in ("lower", "upper"):
-            panel.plot(spread["year"], spread[end], color=GREY, linewidth=0.9, linestyle=":", label="Where a new point would fall")
+            panel.plot(
+                spread["year"],
+                spread[end],
+                color=GREY,
+                linewidth=0.9,
+                linestyle=":",
+                label="Where a new point would fall",
+            )
         panel.plot(seen["year"], seen["observed"], "o", color=INK, label="Observed")
-        from_zero(panel, f"{short(name, 24)} (index units)" if len(names) < 7 else short(name, 22), ceiling(spread, at_least=seen["observed"].max()))
+        from_zero(
+            panel,
+            f"{short(name, 24)} (index units)" if len(names) < 7 else short(name, 22),
+            ceiling(spread, at_least=seen["observed"].max()),
+        )
         by_year(panel, 4 if len(names) > 1 else 8)
     legend(page)
     return page
@@ -62,7 +100,13 @@ def stock_history(view: View) -> Figure:
 
 def kobe_ground(panel: Axes, right: float, top: float) -> None:
     for colour, across, up in _QUADRANTS.values():
-        panel.fill_between([1, right] if across > 0.5 else [0, 1], *((1, top) if up > 0.5 else (0, 1)), color=colour, linewidth=0, zorder=0)
+        panel.fill_between(
+            [1, right] if across > 0.5 else [0, 1],
+            *((1, top) if up > 0.5 else (0, 1)),
+            color=colour,
+            linewidth=0,
+            zorder=0,
+        )
     reference(panel, 1.0, 1.0)
     panel.set(xlim=(0, right), ylim=(0, top), xlabel="B/Bmsy", ylabel="F/Fmsy")
 
@@ -72,14 +116,44 @@ def kobe(view: View) -> Figure:
     page, panel = single(4.2)
     status, draws = view.facts["status"], view.table("kobe_draws")
     b, f = view.series("b_over_bmsy", view.basis).iloc[:-1], view.series("f_over_fmsy", view.basis)
-    limits = [1.12 * max(path["median"].max(), min(draws[name].quantile(0.98), 3 * draws[name].median()), 1.7) for name, path in (("b_over_bmsy", b), ("f_over_fmsy", f))]
+    limits = [
+        1.12 * max(path["median"].max(), min(draws[name].quantile(0.98), 3 * draws[name].median()), 1.7)
+        for name, path in (("b_over_bmsy", b), ("f_over_fmsy", f))
+    ]
     kobe_ground(panel, *limits)
-    panel.plot(draws["b_over_bmsy"], draws["f_over_fmsy"], ".", color=BLUE, alpha=0.3, markersize=3, label=f"Draws for {status['year']}")
-    panel.plot(b["median"], f["median"], "o-", color=INK, linewidth=1, markersize=3, label="Median of each year")
+    panel.plot(
+        draws["b_over_bmsy"],
+        draws["f_over_fmsy"],
+        ".",
+        color=BLUE,
+        alpha=0.3,
+        markersize=3,
+        label=f"Draws for {status['year']}",
+    )
+    panel.plot(
+        b["median"], f["median"], "o-", color=INK, linewidth=1, markersize=3, label="Median of each year"
+    )
     for place, marker in ((0, "s"), (-1, "^")):
-        panel.plot(b["median"].iloc[place], f["median"].iloc[place], marker, color=INK, markerfacecolor="white", markersize=9, label=f"{f['year'].iloc[place]:.0f}")
+        panel.plot(
+            b["median"].iloc[place],
+            f["median"].iloc[place],
+            marker,
+            color=INK,
+            markerfacecolor="white",
+            markersize=9,
+            label=f"{f['year'].iloc[place]:.0f}",
+        )
     for name, (_, across, up) in _QUADRANTS.items() if not view.certain else ():
-        panel.text(across, up, percent(status["kobe"][name]), transform=panel.transAxes, ha="left" if across < 0.5 else "right", va="bottom" if up < 0.5 else "top", weight="bold", size=11)
+        panel.text(
+            across,
+            up,
+            percent(status["kobe"][name]),
+            transform=panel.transAxes,
+            ha="left" if across < 0.5 else "right",
+            va="bottom" if up < 0.5 else "top",
+            weight="bold",
+            size=11,
+        )
     legend(page)
     return page
 
@@ -92,8 +166,23 @@ def production(view: View) -> Figure:
     if len(catch) and len(biomass) > 1:
         fished = view.series("fished_biomass") if not view.basis else biomass
         seen = catch.merge(fished if len(fished) else biomass, on="year")
-        panel.plot(seen["median"], seen["catch"], "o-", color=INK, linewidth=0.7, label="Catch, at each year's median biomass")
-        panel.plot(seen["median"].iloc[-1], seen["catch"].iloc[-1], "^", color=INK, markerfacecolor="white", markersize=9, label=f"{seen['year'].iloc[-1]:.0f}")
+        panel.plot(
+            seen["median"],
+            seen["catch"],
+            "o-",
+            color=INK,
+            linewidth=0.7,
+            label="Catch, at each year's median biomass",
+        )
+        panel.plot(
+            seen["median"].iloc[-1],
+            seen["catch"].iloc[-1],
+            "^",
+            color=INK,
+            markerfacecolor="white",
+            markersize=9,
+            label=f"{seen['year'].iloc[-1]:.0f}",
+        )
     from_zero(panel, view.title("catch", "Yearly production and catch"))
     panel.set(xlabel=view.title("biomass"), xlim=(0, None))
     legend(page)
@@ -105,7 +194,9 @@ def priors_and_posteriors(view: View) -> Figure:
     groups = list(view.table("densities").groupby(["quantity", "case"], sort=False))[:MOST_PANELS]
     page, axes = panels(len(groups), 4 if len(groups) > 9 else 3, 1.5)
     for panel, ((name, case), rows) in zip(axes, groups, strict=True):
-        panel.fill_between(rows["value"], rows["posterior"], color=BLUE, alpha=0.55, linewidth=0, label="Posterior")
+        panel.fill_between(
+            rows["value"], rows["posterior"], color=BLUE, alpha=0.55, linewidth=0, label="Posterior"
+        )
         panel.plot(rows["value"], rows["prior"], color=RED, linestyle="--", linewidth=1.3, label="Prior")
         panel.set_title(wrapped(view.title(name, case=case), 22), size=8)
         panel.set(yticks=[], ylim=(0, None))
@@ -120,10 +211,17 @@ def priors_and_posteriors(view: View) -> Figure:
 def beside_posterior(view: View) -> dict[str, list[dict]]:
     """For each parameter that a baseline estimates: the posterior, and then those estimates."""
     rows, found = view.table("baselines"), {}
-    for name in ("r", "K", "q", "msy", "demand_intercept", "demand_slope", "demand_half_catch", "demand_decay") if len(rows) else ():
+    for name in (
+        ("r", "K", "q", "msy", "demand_intercept", "demand_slope", "demand_half_catch", "demand_decay")
+        if len(rows)
+        else ()
+    ):
         posterior, own = view.row(name), where(rows, quantity=name)
         if posterior and len(own):
-            found[name] = [posterior | {"method": "posterior", "estimate": posterior["median"]}, *(row | {"number": 1} for row in records(own))]
+            found[name] = [
+                posterior | {"method": "posterior", "estimate": posterior["median"]},
+                *(row | {"number": 1} for row in records(own)),
+            ]
     return found
 
 
@@ -136,6 +234,9 @@ def baselines(view: View) -> Figure:
         panel.set_title(view.title(name))
         centres = [row["estimate"] for row in rows]
         if min(centres) > 0:
-            panel.set_xlim(max(min(row["lower"] for row in rows) / 1.2, min(centres) / 10), min(max(row["upper"] for row in rows) * 1.2, max(centres) * 10))
+            panel.set_xlim(
+                max(min(row["lower"] for row in rows) / 1.2, min(centres) / 10),
+                min(max(row["upper"] for row in rows) * 1.2, max(centres) * 10),
+            )
             log_scale(panel, "x", 4)
     return page

@@ -12,7 +12,16 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
 from bayes_fish.reporting.view import View
 
-BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK, GREY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#1d2733", "#7a8594"
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK, GREY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+    "#1d2733",
+    "#7a8594",
+)
 _COLOURS = (BLUE, RED, GREEN, PURPLE, ORANGE, INK, SKY, GREY)
 _LINES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 3)), (0, (2, 1)))
 MARKERS = "osD^vPX"
@@ -46,18 +55,27 @@ class Entry(NamedTuple):
 FIGURES: dict[str, Entry] = {}
 
 
-def figure(needs: str | Callable[[View], Any]) -> Callable[[Callable[[View], Figure]], Callable[[View], Figure]]:
-    """Enters a figure under its function's name. It is drawn if the findings have this table, or pass this test."""
+def figure(
+    needs: str | Callable[[View], Any],
+) -> Callable[[Callable[[View], Figure]], Callable[[View], Figure]]:
+    """Enters a figure under its function's name.
+
+    It is drawn if the findings have this table, or pass this test.
+    """
 
     def enter(draw: Callable[[View], Figure]) -> Callable[[View], Figure]:
-        FIGURES[draw.__name__] = Entry(draw, (lambda view: view.has(needs)) if isinstance(needs, str) else needs)
+        FIGURES[draw.__name__] = Entry(
+            draw, (lambda view: view.has(needs)) if isinstance(needs, str) else needs
+        )
         return draw
 
     return enter
 
 
 def tick(value: float, _: Any = None) -> str:
-    size, letter = next((scale for scale in ((1e9, "bn"), (1e6, "M")) if 1e13 > abs(value) >= scale[0]), (1, ""))
+    size, letter = next(
+        (scale for scale in ((1e9, "bn"), (1e6, "M")) if 1e13 > abs(value) >= scale[0]), (1, "")
+    )
     return f"{value / size:,.6g}{letter}".replace("-", "−", int(value < 0))
 
 
@@ -95,7 +113,11 @@ def log_scale(axes: Axes, which: str, most: int = 7) -> None:
         ticks = [value for power in powers for step in steps if low <= (value := step * 10.0**power) <= high]
         if len(ticks) <= most - (high > 1e4 or low < 1e-3):
             break
-    axis.set_major_locator(FixedLocator(ticks[:: math.ceil(len(ticks) / (most - 1)) if steps == (1,) else 1]) if len(ticks) > 1 else MaxNLocator(2))
+    axis.set_major_locator(
+        FixedLocator(ticks[:: math.ceil(len(ticks) / (most - 1)) if steps == (1,) else 1])
+        if len(ticks) > 1
+        else MaxNLocator(2)
+    )
     axis.set_major_formatter(FuncFormatter(tick))
     axes.minorticks_off()
 
@@ -114,21 +136,34 @@ def wrapped(text: str, width: int = 26) -> str:
     return textwrap.fill(short(text, 2 * width), width)
 
 
-def band(axes: Axes, rows: pd.DataFrame, x: str, label: str = "", number: int = 0, inner: bool = True) -> None:
+def band(
+    axes: Axes, rows: pd.DataFrame, x: str, label: str = "", number: int = 0, inner: bool = True
+) -> None:
     """The median, the interval, and darker within it the middle half."""
     style = look(number)
     axes.fill_between(rows[x], rows["lower"], rows["upper"], color=style["color"], alpha=0.14, linewidth=0)
     if inner:
         axes.fill_between(rows[x], rows["q25"], rows["q75"], color=style["color"], alpha=0.2, linewidth=0)
-    axes.plot(rows[x], rows["median"], label=short(label) or None, marker="o" if len(rows) == 1 else None, **style)
+    axes.plot(
+        rows[x], rows["median"], label=short(label) or None, marker="o" if len(rows) == 1 else None, **style
+    )
 
 
-def ranges(axes: Axes, names: list[str], rows: list[dict[str, Any]], centre: str = "median", labelled: bool = True) -> None:
+def ranges(
+    axes: Axes, names: list[str], rows: list[dict[str, Any]], centre: str = "median", labelled: bool = True
+) -> None:
     """A point and an interval for each name, from the top down. A doubtful one is hollow."""
     for place, row in enumerate(rows):
         colour = look(row.get("number", 0))["color"]
         axes.plot([row["lower"], row["upper"]], [place, place], color=colour)
-        axes.plot(row[centre], place, "o", color=colour, markersize=5.5, markerfacecolor="white" if row.get("doubtful") else colour)
+        axes.plot(
+            row[centre],
+            place,
+            "o",
+            color=colour,
+            markersize=5.5,
+            markerfacecolor="white" if row.get("doubtful") else colour,
+        )
     axes.set_yticks(range(len(names)), [wrapped(name, 22) if labelled else "" for name in names])
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
@@ -153,7 +188,13 @@ def ceiling(*bands: pd.DataFrame, at_least: float = 0.0) -> float:
 
 def legend(page: Figure, columns: int = 4) -> None:
     """One legend, under all the panels."""
-    entries = {label: handle for axes in page.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    entries = {
+        label: handle
+        for axes in page.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
     if entries:
         fitting = max(1, min(columns, 100 // (max(map(len, entries)) + 7)))
-        page.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=fitting, handlelength=2.6)
+        page.legend(
+            list(entries.values()), list(entries), loc="outside lower center", ncols=fitting, handlelength=2.6
+        )

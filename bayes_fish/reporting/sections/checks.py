@@ -11,15 +11,54 @@ def checks(view: View) -> Blocks:
     found = sorted(view.findings.checks, key=lambda check: _ORDER.index(check.verdict))
     if not found:
         return
-    yield "A failure means that the draws cannot be trusted. A warning puts the model or its data in doubt. A note is worth knowing. The worst come first."
+    yield (
+        "A failure means that the draws cannot be trusted. A warning puts the model or its data in doubt. "
+        "A note is worth knowing. The worst come first."
+    )
     rows = [[check.verdict, check.name, check.value, check.threshold, check.remedy] for check in found]
-    yield Table("Every check.", ["Verdict", "Check", "Value", "Should be", "What it means, and what to do"], rows, 5, tones=[check.verdict for check in found], fitted=False)
+    yield Table(
+        "Every check.",
+        ["Verdict", "Check", "Value", "Should be", "What it means, and what to do"],
+        rows,
+        5,
+        tones=[check.verdict for check in found],
+        fitted=False,
+    )
     columns = ("ppmr", "ppvr", "prior_sensitivity", "likelihood_sensitivity")
-    rows = [[view.title(row["quantity"], case=row["case"]), row["reading"], *(number(row[name], 2) for name in columns)] for row in records(view.table("prior_influence"))]
-    caption = "PPMR is the posterior mean over the prior's, and PPVR the same for the squared CV. A sensitivity of 0.05 or more counts."
-    yield Table(caption, ["Quantity", "Reading", "PPMR", "PPVR", "Sensitivity to prior", "To data"], rows, 2, "The influence of each prior")
-    yield Picture("retrospective", f"The fit with the last years removed, one at a time, over the full fit's {view.level} interval. Peels that all end on one side show a bias.")
-    yield Picture("hindcast", "Each withheld point, as the model forecast it a year ahead with the catch known. The model has skill if it is nearer than the last value carried forward.")
-    yield Picture("left_out", f"The fit without each index in turn, over the full fit's {view.level} interval.")
+    rows = [
+        [
+            view.title(row["quantity"], case=row["case"]),
+            row["reading"],
+            *(number(row[name], 2) for name in columns),
+        ]
+        for row in records(view.table("prior_influence"))
+    ]
+    caption = (
+        "PPMR is the posterior mean over the prior's, and PPVR the same for the squared CV. A sensitivity "
+        "of 0.05 or more counts."
+    )
+    yield Table(
+        caption,
+        ["Quantity", "Reading", "PPMR", "PPVR", "Sensitivity to prior", "To data"],
+        rows,
+        2,
+        "The influence of each prior",
+    )
+    yield Picture(
+        "retrospective",
+        f"The fit with the last years removed, one at a time, over the full fit's {view.level} interval. "
+        "Peels that all end on one side show a bias.",
+    )
+    yield Picture(
+        "hindcast",
+        "Each withheld point, as the model forecast it a year ahead with the catch known. The model has "
+        "skill if it is nearer than the last value carried forward.",
+    )
+    yield Picture(
+        "left_out", f"The fit without each index in turn, over the full fit's {view.level} interval."
+    )
     if view.facts["job"] == "assess" and not any(check.group == "Refits" for check in found):
-        yield "The retrospective, the hindcast and the fits without each index were not run. `bayes-fish assess --checks` adds them."
+        yield (
+            "The retrospective, the hindcast and the fits without each index were not run. `bayes-fish "
+            "assess --checks` adds them."
+        )

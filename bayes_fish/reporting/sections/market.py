@@ -4,7 +4,13 @@ from bayes_fish.reporting.blocks import Blocks, Caution, Picture, Table, estimat
 from bayes_fish.reporting.numbers import estimate, percent, rate
 from bayes_fish.reporting.view import View, first, records
 
-_OUTCOMES = {"good_steady_state": "Good steady state", "bad_steady_state": "Bad steady state", "cycle": "Cycle", "chaos": "Chaos", "undefined": "Undefined"}
+_OUTCOMES = {
+    "good_steady_state": "Good steady state",
+    "bad_steady_state": "Bad steady state",
+    "cycle": "Cycle",
+    "chaos": "Chaos",
+    "undefined": "Undefined",
+}
 _STATISTICS = {
     "lyapunov": "Lyapunov exponent",
     "final_alpha": "Believed mean price",
@@ -20,54 +26,154 @@ _EXPECTATIONS = ("naive", "learning")
 
 def _finding(view: View, demand: str) -> str:
     found, discount = view.facts["market"]["demands"][demand], view.facts["market"]["rate"]
-    naive, learning = (first(view.table("market_outcomes"), demand=demand, discount_rate=discount, expectations=kind) or {} for kind in _EXPECTATIONS)
+    naive, learning = (
+        first(view.table("market_outcomes"), demand=demand, discount_rate=discount, expectations=kind) or {}
+        for kind in _EXPECTATIONS
+    )
     text = f"With the {demand} demand, "
     if view.certain:
-        text += f"there {'are several equilibria' if naive['p_multiple'] else 'is one equilibrium'} at a discount rate of {rate(discount)}. "
+        text += (
+            f"there {'are several equilibria' if naive['p_multiple'] else 'is one equilibrium'} at a "
+            f"discount rate of {rate(discount)}. "
+        )
     else:
-        text += f"the chance of several equilibria at a discount rate of {rate(discount)} is {percent(naive['p_multiple'])}. "
+        text += (
+            f"the chance of several equilibria at a discount rate of {rate(discount)} is "
+            f"{percent(naive['p_multiple'])}. "
+        )
     if found["p_no_critical"] == 1:
         text += "No discount rate gives more than one. "
     else:
-        lacking = f", in the {percent(1 - found['p_no_critical'])} of draws that have one" if found["p_no_critical"] else ""
-        text += f"The critical rate, above which there are several, is {estimate(found['critical'])}{lacking}. "
+        lacking = (
+            f", in the {percent(1 - found['p_no_critical'])} of draws that have one"
+            if found["p_no_critical"]
+            else ""
+        )
+        text += (
+            f"The critical rate, above which there are several, is {estimate(found['critical'])}{lacking}. "
+        )
     for row, fleet in ((naive, "If the fleet expects last period's price"), (learning, "If it learns")):
         likeliest = max(_OUTCOMES, key=row.__getitem__)
-        chance = "" if view.certain else f" ({percent(row[likeliest])}{'' if likeliest == 'chaos' else '; chaos ' + percent(row['chaos'])})"
-        text += f"{fleet}, the {'outcome' if view.certain else 'likeliest outcome'} is {'a ' * (likeliest not in ('chaos', 'undefined'))}{_OUTCOMES[likeliest].lower()}{chance}. "
+        chance = (
+            ""
+            if view.certain
+            else f" ({percent(row[likeliest])}{'' if likeliest == 'chaos' else '; chaos ' + percent(row['chaos'])})"
+        )
+        text += (
+            f"{fleet}, the {'outcome' if view.certain else 'likeliest outcome'} is "
+            f"{'a ' * (likeliest not in ('chaos', 'undefined'))}{_OUTCOMES[likeliest].lower()}{chance}. "
+        )
     return text.strip()
 
 
 def market(view: View) -> Blocks:
     if not (found := view.facts.get("market")):
         return
-    yield "Past MSY, a higher price brings less fish to market, so supply bends backward. It can then meet demand at a good equilibrium, with a large stock, and at a bad one, with a high price and a depleted stock (Hommes and Rosser 2001)."
+    yield (
+        "Past MSY, a higher price brings less fish to market, so supply bends backward. It can then meet "
+        "demand at a good equilibrium, with a large stock, and at a bad one, with a high price and a "
+        "depleted stock (Hommes and Rosser 2001)."
+    )
     if found["slope"]:
-        yield Caution(f"The first finding, and the figures, rest on a demand slope that was assumed ({found['slope']:g}), not estimated.")
+        yield Caution(
+            "The first finding, and the figures, rest on a demand slope that was assumed "
+            f"({found['slope']:g}), not estimated."
+        )
     yield from (_finding(view, demand) for demand in found["demands"])
-    yield Picture("supply_and_demand", f"Left: median long-run supply against median demand; each crossing is an equilibrium. The bands are {view.level} intervals. Right: how the chance of several grows with the discount rate.")
+    yield Picture(
+        "supply_and_demand",
+        "Left: median long-run supply against median demand; each crossing is an equilibrium. The bands "
+        f"are {view.level} intervals. Right: how the chance of several grows with the discount rate.",
+    )
     outcomes = view.table("market_outcomes")
     shown = [name for name in _OUTCOMES if name != "undefined" or outcomes[name].any()]
-    rows = [[row["demand"], row["expectations"], rate(row["discount_rate"]), *(percent(row[name]) for name in (*shown, "p_multiple", "p_beliefs_consistent"))] for row in records(outcomes)]
-    head = ["Demand", "Fleet", "Discount rate", *(_OUTCOMES[name] for name in shown), "Several equilibria", "Beliefs fit prices"]
+    rows = [
+        [
+            row["demand"],
+            row["expectations"],
+            rate(row["discount_rate"]),
+            *(percent(row[name]) for name in (*shown, "p_multiple", "p_beliefs_consistent")),
+        ]
+        for row in records(outcomes)
+    ]
+    head = [
+        "Demand",
+        "Fleet",
+        "Discount rate",
+        *(_OUTCOMES[name] for name in shown),
+        "Several equilibria",
+        "Beliefs fit prices",
+    ]
     yield Table("Where prices end. Chaos means no cycle and a positive Lyapunov exponent.", head, rows, 3)
-    yield Picture("bifurcation", "The bifurcation diagram of the fishery at its median parameters. One price at a discount rate is a steady state, a few are a cycle, and a smear is chaos.")
-    yield Picture("price_dynamics", f"Price dynamics at {rate(found['rate'])}. The first three panels follow the median fishery; the map meets the diagonal at an equilibrium. The last is over all draws: errors that are correlated could have been foreseen.")
+    yield Picture(
+        "bifurcation",
+        "The bifurcation diagram of the fishery at its median parameters. One price at a discount rate is "
+        "a steady state, a few are a cycle, and a smear is chaos.",
+    )
+    yield Picture(
+        "price_dynamics",
+        f"Price dynamics at {rate(found['rate'])}. The first three panels follow the median fishery; the "
+        "map meets the diagonal at an equilibrium. The last is over all draws: errors that are correlated "
+        "could have been foreseen.",
+    )
 
     states = view.table("market_equilibria")
     rows = [
-        [row["demand"], rate(row["discount_rate"]), f"{row['equilibrium'] + 1:.0f}", percent(row["defined"]), estimate(row)]
-        + [estimate(first(same, quantity="equilibrium_biomass")), *(percent((first(same, quantity=name) or {})["mean"]) for name in ("stable", "stable_naive"))]
+        [
+            row["demand"],
+            rate(row["discount_rate"]),
+            f"{row['equilibrium'] + 1:.0f}",
+            percent(row["defined"]),
+            estimate(row),
+        ]
+        + [
+            estimate(first(same, quantity="equilibrium_biomass")),
+            *(percent((first(same, quantity=name) or {})["mean"]) for name in ("stable", "stable_naive")),
+        ]
         for row in records(view.table("market_equilibria", quantity="equilibrium_price"))
-        if len(same := states[(states[["demand", "discount_rate", "equilibrium"]] == [row["demand"], row["discount_rate"], row["equilibrium"]]).all(axis=1)])
+        if len(
+            same := states[
+                (
+                    states[["demand", "discount_rate", "equilibrium"]]
+                    == [row["demand"], row["discount_rate"], row["equilibrium"]]
+                ).all(axis=1)
+            ]
+        )
     ]
-    head = ["Demand", "Discount rate", "No.", "Exists", view.title("price"), view.title("biomass"), "Stable", "Stable if naive"]
+    head = [
+        "Demand",
+        "Discount rate",
+        "No.",
+        "Exists",
+        view.title("price"),
+        view.title("biomass"),
+        "Stable",
+        "Stable if naive",
+    ]
     yield Table(f"The equilibria, in order of price.{medians(view)}", head, rows, 3, "Every equilibrium")
     shifts = view.table("market_shifts", discount_rate=found["rate"])
     rows = estimates(view, shifts, shifts["quantity"].unique(), "demand", found["demands"])
-    yield Table(f"How far demand can rise at {rate(found['rate'])}, in the draws that have such a point. Below zero, it has been passed.{medians(view)}", ["Demand", *found["demands"]], rows, folded="How far demand can rise")
+    yield Table(
+        f"How far demand can rise at {rate(found['rate'])}, in the draws that have such a point. Below "
+        f"zero, it has been passed.{medians(view)}",
+        ["Demand", *found["demands"]],
+        rows,
+        folded="How far demand can rise",
+    )
     tests = view.table("market_statistics", discount_rate=found["rate"])
     rows = estimates(view, tests, _STATISTICS, "expectations", _EXPECTATIONS, **_STATISTICS)
     for lag in (1, 2, 3, 4):
-        rows += estimates(view, tests[tests["lag"] == lag], _BY_LAG, "expectations", _EXPECTATIONS, **{name: f"Errors: {text}, lag {lag}" for name, text in _BY_LAG.items()})
-    yield Table(f"Prices and forecast errors at {rate(found['rate'])}.{medians(view)}", ["", "Naive", "Learning"], rows, folded="Statistics of prices and forecast errors")
+        rows += estimates(
+            view,
+            tests[tests["lag"] == lag],
+            _BY_LAG,
+            "expectations",
+            _EXPECTATIONS,
+            **{name: f"Errors: {text}, lag {lag}" for name, text in _BY_LAG.items()},
+        )
+    yield Table(
+        f"Prices and forecast errors at {rate(found['rate'])}.{medians(view)}",
+        ["", "Naive", "Learning"],
+        rows,
+        folded="Statistics of prices and forecast errors",
+    )
