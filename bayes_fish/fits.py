@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from functools import partial
 from typing import Literal, TypeAlias
 
@@ -21,10 +22,10 @@ Job: TypeAlias = Literal["assess", "fit", "comparison", "baselines", "economics"
 STOCK, PRICES = "stock", "prices"
 
 
-def _rival_demand(study: Study, form: str) -> Sample | None:
-    """None if this form's default priors cannot give the prices."""
+def _optional(fit: Callable[..., Sample], *arguments: object) -> Sample | None:
+    """For a fit that the user did not ask for: None if its priors cannot give the data."""
     try:
-        return fit_prices(study, form)  # type: ignore[arg-type]
+        return fit(*arguments)
     except InputError:
         return None
 
@@ -33,7 +34,7 @@ def _run(tasks: dict[str, Callable[[], Sample | None]], progress: Progress) -> d
     """Two at a time or more, so that one fit's checks overlap another's sampling."""
     pool, samples = ThreadPoolExecutor(max(cores() // 2, min(cores(), 2))), {}
     try:
-        for key, future in [(key, pool.submit(task)) for key, task in tasks.items()]:
+        for key, future in [(key, pool.submit(copy_context().run, task)) for key, task in tasks.items()]:
             if (sample := future.result()) is not None:
                 samples[key] = sample
             progress.advance()
@@ -49,20 +50,27 @@ def run_fits(study: Study, job: Job, checks: bool, progress: Progress) -> dict[s
     others = refits.anchors(study) if job != "fit" else []
     if job == "assess":
         others += refits.variants(study) + (refits.diagnostics(study) if checks else [])
-    progress.stage("Fitting the model")
-    samples = {STOCK: fit_stock(study)}
+        others += refits.other_dynamics(study) if study.continuous else []
+    tasks: dict[str, Callable[[], Sample | None]] = {STOCK: partial(fit_stock, study)}
+    for refit in (refit for refit in others if not refit.repeats(study)):
+        required = refit.role == "variant"
+        tasks[refit.key] = (
+            partial(fit_stock, refit.study) if required else partial(_optional, fit_stock, refit.study)
+        )
     if study.demand:
-        samples[PRICES] = fit_prices(study, study.demand)
-    if job == "assess" and (study.continuous or is_strained(StockFit(study, samples[STOCK]))):
-        others += refits.other_dynamics(study)
-
-    tasks: dict[str, Callable[[], Sample | None]] = {
-        refit.key: partial(fit_stock, refit.study) for refit in others if not refit.repeats(study)
-    }
+        tasks[PRICES] = partial(fit_prices, study, study.demand)
     if job == "assess" and study.observed.priced.sum() >= FEWEST_PRICES:
         tasks |= {
-            f"demand:{form}": partial(_rival_demand, study, form) for form in FORMS if form != study.demand
+            f"demand:{form}": partial(_optional, fit_prices, study, form)
+            for form in FORMS
+            if form != study.demand
         }
-    if tasks:
-        progress.stage("Fitting the alternatives", len(tasks))
-    return samples | _run(tasks, progress)
+    progress.stage("Fitting the model" if len(tasks) == 1 else f"Fitting {len(tasks)} models", len(tasks))
+    samples = _run(tasks, progress)
+    if job == "assess" and is_strained(StockFit(study, samples[STOCK])):
+        progress.stage("Fitting with continuous dynamics too")
+        samples |= _run(
+            {refit.key: partial(_optional, fit_stock, refit.study) for refit in refits.other_dynamics(study)},
+            progress,
+        )
+    return samples

@@ -75,6 +75,7 @@ def judge_alternatives(findings: Findings, table: str, title: str) -> None:
     catch = (
         "recommended_catch"
         if rows.loc[rows["quantity"] == "recommended_catch", "median"].count() == rows["fit"].nunique()
+        and findings.facts.get("economics", {}).get("p_unsteady", 0) < 0.25
         else "catch_at_fmsy"
     )
     status, catches = (

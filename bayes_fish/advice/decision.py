@@ -159,8 +159,6 @@ def add_decision(findings: Findings, study: Study, state: Situation, policies: l
     findings.add("decision_search", tried)
 
     gain = scores["perfect information"].npv - scores["chosen rule"].npv
-    estimate = np.median(state.opening[usable])
-    first_rate = rule_rate(estimate, chosen["rate"], chosen["trigger"])
     facts: dict[str, Any] = {name: float(chosen[name]) for name in ("rate", "trigger")}
     findings.facts["decision"] = facts | {
         "closes_at": CLOSES_AT * facts["trigger"],
@@ -169,10 +167,13 @@ def add_decision(findings: Findings, study: Study, state: Situation, policies: l
         "discount_rate": policy.rate,
         "years": settings.years,
         "estimate_cv": settings.estimate_cv,
-        "first_catch": float(np.median(state.fishery.step(estimate, "rate", first_rate).catch)),
         "evpi": float(gain.mean()),
         "evpi_se": float(gain.std() / len(gain) ** 0.5),
         "expected_npv": float(scores["chosen rule"].npv.mean()),
         "draws": [len(half) for half in halves],
     }
+    advised = state.fishery.step(
+        state.opening, "rate", rule_rate(state.opening, chosen["rate"], chosen["trigger"])
+    )
+    findings.summarise({"rule_catch": by_draw(advised.catch)}, year=state.year)
     findings.summarise({"evpi": by_draw([gain.mean()])}, discount_rate=policy.rate)

@@ -169,7 +169,9 @@ def _add_checks(findings: Findings, state: Situation, policy: Policy) -> None:
             f"{odd:.1%}",
             "under 25%",
             odd < 0.25,
-            "The steady state is then not the best policy. The paths and losses allow for that.",
+            "The steady state is then not the best policy. The paths and losses allow for that. An annual "
+            "step favours pulses, as it costs the whole catch at the opening stock: compare continuous "
+            "dynamics.",
             "note",
         ),
         judged(
@@ -181,7 +183,7 @@ def _add_checks(findings: Findings, state: Situation, policy: Policy) -> None:
             "Their paths and losses are approximate. Try the welfare objective, which is better behaved.",
         ),
     ]
-    findings.facts["economics"] |= {"p_never_pays": never, "p_no_optimum": none}
+    findings.facts["economics"] |= {"p_never_pays": never, "p_no_optimum": none, "p_unsteady": odd}
 
 
 def add_management(findings: Findings, study: Study, state: Situation) -> list[Policy]:

@@ -77,7 +77,12 @@ def add_market(findings: Findings, study: Study, state: Situation, prices: Price
     }
     findings.summarise({"critical_discount_rate": found.critical_discount_rate})
     findings.tabulate("market_curves", found[["supply", "open_access_supply"]])
-    findings.tabulate("market_demand", {"price": found.demand_price.rename(quantity="catch")})
+    if market.quantity_slope:  # so steep a line is summarised across, not up and down
+        findings.tabulate(
+            "market_demand", {"catch": found.quantity_intercept - market.quantity_slope * found.price}
+        )
+    else:
+        findings.tabulate("market_demand", {"price": found.demand_price.rename(quantity="catch")})
     by_case = [
         name
         for name, v in found.items()

@@ -110,6 +110,8 @@ def add_model_checks(findings: Findings, fit: StockFit) -> None:
                 'dynamics = "continuous".',
             )
         )
+    indices = fit.study.observed.indices
+    findings.facts["one_way"] = bool(indices) and all(map(one_way, indices))
     findings.facts["catch_only"] = all(
         source.kind in ("depletion", "unfished") for source in fit.design.sources
     )

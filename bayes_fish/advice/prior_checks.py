@@ -13,6 +13,7 @@ from bayes_fish.inference.fitting import StockFit
 SENSITIVE = 0.05
 _DELTA = 0.01
 _LITTLE_NARROWER = 0.7  # posterior over prior variance of the log
+_HALVED = 0.5
 _LITTLE_MOVED = 0.5  # in prior standard deviations
 _MAIN = ("r", "schaefer_r", "K", "shape", "schooling", "initial_depletion", "msy", "b_over_bmsy")
 
@@ -40,8 +41,10 @@ def _powered(log_density: Array) -> list[Array]:
     return list(np.exp(compat.smoothed_log_weights((powers[:, None] - 1) * log_density)[0]))
 
 
-def _reading(by_prior: float, by_data: float, unmoved: bool) -> str:
-    if unmoved or by_data < SENSITIVE <= by_prior:
+def _reading(by_prior: float, by_data: float, narrowing: float, shift: float) -> str:
+    """Power-scaling alone would mislead: where process error dominates, the data's weight hardly matters."""
+    unmoved = narrowing > _LITTLE_NARROWER and shift < _LITTLE_MOVED
+    if unmoved or (by_data < SENSITIVE <= by_prior and narrowing > _HALVED and shift < 1):
         return "only echoes its prior"
     return "rests on both prior and data" if by_prior >= SENSITIVE else "set by the data"
 
@@ -67,9 +70,7 @@ def add_prior_checks(findings: Findings, fit: StockFit) -> None:
             quantiles(d, [0.16, 0.5, 0.84]) for d in (scaled, prior_scaled)
         )
         width = (prior_high - prior_low) / 2
-        unmoved = ((high - low) / 2) ** 2 > _LITTLE_NARROWER * width**2 and abs(
-            middle - prior_middle
-        ) < _LITTLE_MOVED * width
+        narrowing, shift = ((high - low) / 2 / width) ** 2, abs(middle - prior_middle) / width
         by_prior, by_data = (
             compat.power_sensitivity(scaled, pair[0], pair[1], _DELTA) if pair else 0.0 for pair in weights
         )
@@ -79,7 +80,9 @@ def add_prior_checks(findings: Findings, fit: StockFit) -> None:
                 (after.var() / after.mean() ** 2) / (before.var() / before.mean() ** 2),
             )
         ppmr, ppvr = (np.nan, np.nan) if signed or (given and given.is_flat) else ratios
-        rows.append((name, case, ppmr, ppvr, by_prior, by_data, _reading(by_prior, by_data, unmoved)))
+        rows.append(
+            (name, case, ppmr, ppvr, by_prior, by_data, _reading(by_prior, by_data, narrowing, shift))
+        )
     table = pd.DataFrame(
         rows,
         columns=[

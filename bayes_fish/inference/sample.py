@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
 import xarray as xr
 
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.convergence import Convergence
-from bayes_fish.inference.design import key, name_and_case
+from bayes_fish.inference.design import name_and_case
 
 
 @dataclass(frozen=True)
@@ -67,29 +67,6 @@ class Sample:
                 dim = f"{name}_{dim}"
             coords = {dim: np.array(list(by_case), object)}
         return xr.DataArray(by_chain(draws, self.chains), coords, ("chain", "draw", *coords))
-
-    @classmethod
-    def from_groups(cls, groups: Mapping[str, xr.Dataset]) -> "Sample":
-        posterior = groups["posterior"]
-        count = posterior.sizes["chain"] * posterior.sizes["draw"]
-        values = {}
-        for name, variable in {**groups.get("constant_data", {}), **posterior}.items():
-            extra = [dim for dim in variable.dims if dim not in ("chain", "draw")]
-            if "chain" in variable.dims:
-                draws = np.ascontiguousarray(variable.values.reshape(count, *variable.shape[2:]).T)
-            else:
-                draws = np.repeat(variable.values[..., None], count, axis=-1)
-            if extra in ([], ["year"]):
-                values[str(name)] = draws
-            elif len(extra) == 1 and str(extra[0]).endswith(("index", "survey")):
-                values |= {
-                    key(str(name), str(c)): d for c, d in zip(variable[extra[0]].values, draws, strict=True)
-                }
-        years = posterior["year"].values if "year" in posterior.coords else np.zeros(0, int)
-        if (stats := groups.get("sample_stats")) is None:
-            return cls(values, years)
-        verdict = Convergence(**{f.name: np.array(stats.attrs[f.name]).item() for f in fields(Convergence)})
-        return cls(values, years, {str(name): v.values for name, v in stats.items()}, verdict)
 
 
 def by_chain(draws: Array, chains: int) -> Array:

@@ -29,12 +29,13 @@ from bayes_fish.inputs.settings import Sampler
 
 _STRICTER = (0.985, 0.995, 0.999)
 _AIM = 650  # the effective sample size that a longer run aims for
-_STIFF = 100.0  # a guide's damping
+_STIFF = 100.0  # a guide's damping; an infinite one means no guide at all
 _MANY = 0.005  # divergences, as a share of the draws
 _APART = 1.15  # an R-hat at which the chains sit in different modes, and more effort is wasted
-_LONGEST = 24_000  # draws before thinning
+_MOST_THINNED = 12
 _DEEPEST = 7  # doublings of a trajectory: bounds the time that a hopeless fit can take
 _CANDIDATES = 200
+_TRIAL_DRAWS = 200
 _BATCHES = 20
 
 log = logging.getLogger("bayes_fish")
@@ -75,9 +76,11 @@ def _run(
     return z[:, :: effort.thin].reshape(-1, target.size), statistics | {"diverging": diverging}
 
 
-def _best_of(attempt: Callable[[_Effort], Sample], settings: Sampler, may_stiffen: bool = False) -> Sample:
-    effort, tried = _Effort(settings.target_accept, settings.tune, settings.draws), []
-    for target_accept in (*_STRICTER[: settings.retries], 1.0):
+def _best_of(
+    attempt: Callable[[_Effort], Sample], effort: _Effort, retries: int, may_stiffen: bool = False
+) -> Sample:
+    tried = []
+    for _ in range(retries + 1):
         sample = attempt(effort)
         verdict = sample.convergence
         assert verdict
@@ -85,28 +88,29 @@ def _best_of(attempt: Callable[[_Effort], Sample], settings: Sampler, may_stiffe
         tried.append((verdict.shortfall, sample))
         if verdict.passed:
             return sample
-        if effort.attempt > 1 and verdict.rhat > _APART:
+        if effort.thin > 1 and verdict.rhat > _APART:
             break
-        effort = _stricter(effort, verdict, target_accept, len(sample), may_stiffen)
+        effort = _stricter(effort, verdict, len(sample), may_stiffen)
     return min(tried, key=lambda entry: entry[0])[1]
 
 
-def _stricter(
-    effort: _Effort, verdict: Convergence, target_accept: float, draws: int, may_stiffen: bool
-) -> _Effort:
+def _stricter(effort: _Effort, verdict: Convergence, draws: int, may_stiffen: bool) -> _Effort:
     """Divergences call for smaller steps.
 
     Many call for a stiff guide, which has no cliff but mixes slowly.
     """
-    rough = verdict.divergences > _MANY * draws or (verdict.divergences and effort.attempt > 1)
-    stiffen = may_stiffen and rough and effort.damping < _STIFF
+    rough = verdict.divergences > _MANY * draws or (verdict.divergences and effort.attempt + effort.thin > 2)
+    stricter = next((level for level in _STRICTER if level > effort.target_accept), effort.target_accept)
+    stiffen = may_stiffen and rough
     longer = max(_AIM / max(min(verdict.ess_bulk, verdict.ess_tail), 1.0), 1.0 if verdict.mixed else 1.5)
-    if effort.attempt == 1:  # its guide was rough, and the next will mend much of that
+    if stiffen and effort.damping == _STIFF:
+        longer *= 1.3
+    if effort.attempt == effort.thin == 1:  # its guide was rough, and the next will mend much of that
         longer = 3.0 if stiffen else min(longer, 3.0) if verdict.divergences == 0 else 1.0 + (longer > 3)
     return effort._replace(
-        target_accept=max(effort.target_accept, target_accept if verdict.divergences else 0.0),
-        thin=min(round(effort.thin * longer), max(_LONGEST // draws, 4)),
-        damping=_STIFF if stiffen else effort.damping,
+        target_accept=stricter if verdict.divergences else effort.target_accept,
+        thin=min(round(effort.thin * longer), _MOST_THINNED),
+        damping=(_STIFF if effort.damping < _STIFF else np.inf) if stiffen else effort.damping,
         attempt=effort.attempt + 1,
     )
 
@@ -170,12 +174,15 @@ def sample_stock(design: Design, settings: Sampler) -> Sample:
     target = stock_target(design)
     candidates = (spread * starting_points(design, target, rng, _CANDIDATES) for spread in (1, 3, 10))
     z = _sound(target, candidates, "Check the units of K against the catch, and widen the priors on r and K.")
-    z, _ = _run(target, z, settings.chains, _Effort(0.8, 150, 100), rng)
+    z, pilot = _run(target, z, settings.chains, _Effort(0.8, 150, 100), rng)
     out = outputs(design, target, z)
 
     def attempt(effort: _Effort) -> Sample:
         nonlocal target, z, out
-        if not design.deterministic:
+        if np.isinf(effort.damping):
+            target, free = stock_target(design), len(design.free)
+            z[:, free : free + out.latent.shape[1]] = out.latent
+        elif not design.deterministic:
             guide, z = learn_guide(z, out, len(design.free), effort.damping)
             target = stock_target(design, guide)
         z, statistics = _refined(target, z, settings.chains, effort, rng)
@@ -184,7 +191,15 @@ def sample_stock(design: Design, settings: Sampler) -> Sample:
         verdict = convergence(_watched(design, values), statistics, effort.attempt)
         return Sample(values, np.append(design.years, design.years[-1] + 1), statistics, verdict)
 
-    return _best_of(attempt, settings, may_stiffen=not (design.continuous or design.deterministic))
+    may_stiffen = not (design.continuous or design.deterministic)
+    effort = _Effort(settings.target_accept, settings.tune, settings.draws)
+    if pilot["diverging"].any() and settings.retries:  # a full run would very likely be wasted
+        trial = attempt(effort._replace(draws=_TRIAL_DRAWS))
+        if trial.convergence and trial.convergence.divergences:
+            effort = effort._replace(target_accept=max(effort.target_accept, _STRICTER[0]))
+            if may_stiffen and trial.convergence.divergences > 2 * _MANY * len(trial):
+                effort = effort._replace(damping=_STIFF, thin=3)
+    return _best_of(attempt, effort, settings.retries, may_stiffen)
 
 
 def sample_prices(design: PriceDesign, settings: Sampler) -> Sample:
@@ -197,11 +212,13 @@ def sample_prices(design: PriceDesign, settings: Sampler) -> Sample:
     )
 
     def attempt(effort: _Effort) -> Sample:
-        z, statistics = _run(target, starts, settings.chains, effort._replace(tune=2 * effort.tune), rng)
+        z, statistics = _run(target, starts, settings.chains, effort, rng)
         columns = dict(zip(slots(design), np.ascontiguousarray(target.evaluate(z)[2].T), strict=True))
         verdict = convergence({name: columns[name] for name in design.free}, statistics, effort.attempt)
         return Sample(
             {name: columns[name] for name in design.priors}, statistics=statistics, convergence=verdict
         )
 
-    return _best_of(attempt, settings)
+    return _best_of(
+        attempt, _Effort(settings.target_accept, 2 * settings.tune, settings.draws), settings.retries
+    )

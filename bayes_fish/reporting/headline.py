@@ -9,6 +9,12 @@ from bayes_fish.advice.quantities import label
 from bayes_fish.reporting.numbers import estimate, listed, number, parts, percent, rate
 from bayes_fish.reporting.view import Row, View, first, records
 
+_CHOICES = {
+    "dynamics": "the choice of annual or continuous dynamics",
+    "variants": "the variant",
+    "assumed": "whether the stock is fitted or assumed",
+}
+
 
 class Tile(NamedTuple):
     title: str
@@ -40,6 +46,11 @@ def _recommended(view: View) -> Row | None:
     return found if found and found["defined"] > 0 else None
 
 
+def _unsteady(view: View) -> bool:
+    """Whether the optimum is so often a pulse or extinction that next year's optimal catch is no advice."""
+    return view.facts.get("economics", {}).get("p_unsteady", 0) >= 0.25
+
+
 def _loss(view: View, quantity: str) -> Row | None:
     found = (
         view.row(quantity, "path", discount_rate=view.rate, year=None) if "economics" in view.facts else None
@@ -59,7 +70,9 @@ def tiles(view: View) -> list[Tile]:
         if "f_over_fmsy" in status:
             chance = "" if view.certain else f"{percent(status['p_overfishing'])} chance above Fmsy"
             made.append(tile(f"Fishing, {status['year']}", status["f_over_fmsy"], "× Fmsy", chance))
-    if catch := _recommended(view):
+    if _unsteady(view) and (catch := view.row("optimal_harvest", "dynamic", discount_rate=view.rate)):
+        made.append(tile("Optimal steady catch", catch, mass, f"at a {rate(view.rate)} discount rate"))
+    elif catch := _recommended(view):
         made.append(
             tile(f"Optimal catch, {catch['year']:.0f}", catch, mass, f"at a {rate(view.rate)} discount rate")
         )
@@ -110,7 +123,14 @@ def _optimum(view: View) -> str:
         f"{view.say('optimal_harvest', **at)} a year, with an effort of {view.say('optimal_effort', **at)}"
     )
     today = economics["effort"]["median"]
-    return text + (f" against {number(today)} today." if math.isfinite(today) else ".")
+    text += f" against {number(today)} today." if math.isfinite(today) else "."
+    if _unsteady(view):
+        share = "" if view.certain else f" in {percent(economics['p_unsteady'])} of draws"
+        text += (
+            f" On paper, fishing in pulses or to extinction pays more still{share}; the losses are measured "
+            "against that."
+        )
+    return text
 
 
 def _cost(view: View, rent: Row, notional: Row) -> str:
@@ -179,6 +199,11 @@ def sentences(view: View) -> list[str]:
         made.append(_outlook(view))
     if "anchors" in facts:
         made.append(depends(view, "anchors", "what sets the stock's size"))
+    made += [
+        depends(view, table, subject)
+        for table, subject in _CHOICES.items()
+        if facts.get(table, {}).get("depends")
+    ]
     if facts["job"] in ("assess", "economics") and "economics" not in facts:
         lacking = "effort series, or no cost for it" if "demand" in facts else "prices"
         made.append(
@@ -204,6 +229,8 @@ def trust(view: View) -> Trust:
         reasons.append("Nothing was fitted: every number follows from the study's priors.")
     if facts.get("catch_only"):
         reasons.append("This is a fit to catch alone, and its status rests on the priors.")
+    if facts.get("one_way"):
+        reasons.append("The index lacks contrast, so the data say little about r and K apart.")
     if echoes := [
         label(name)
         for name in facts.get("echoes", [])

@@ -11,13 +11,14 @@ import pandas as pd
 import xarray as xr
 
 from bayes_fish.advice.findings import Check, Findings
+from bayes_fish.inference.convergence import Convergence
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inputs.series import Point, Series, Stock
 from bayes_fish.inputs.study import Study
 from bayes_fish.inputs.validation import validated
 
 FORMAT = 1
-FINDINGS, POSTERIOR, FITS = "findings.json", "posterior.nc", "fits.nc"
+FINDINGS, POSTERIOR, FITS = "findings.json", "posterior.nc", "fits.npz"
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def write_record(record: Record, folder: Path) -> None:
         "facts": findings.facts,
         "checks": [asdict(check) for check in findings.checks],
         "tables": {name: frame.to_dict("list") for name, frame in findings.tables.items()},
-        "fits": list(record.samples),
+        "fits": {key: _outline(sample) for key, sample in record.samples.items()},
     }
     (folder / FINDINGS).write_text(
         json.dumps(content, default=_plain, separators=(",", ":")), encoding="utf-8"
@@ -68,11 +69,33 @@ def write_record(record: Record, folder: Path) -> None:
     if record.groups:
         _write_tree(record.groups, folder / POSTERIOR)
     if record.samples:
-        numbered = enumerate(record.samples.values())
-        _write_tree(
-            {f"{i}-{name}": group for i, sample in numbered for name, group in sample.groups().items()},
-            folder / FITS,
+        arrays = [
+            array
+            for sample in record.samples.values()
+            for array in (sample.years, *sample.values.values(), *sample.statistics.values())
+        ]
+        np.savez(folder / FITS, *arrays)
+
+
+def _outline(sample: Sample) -> dict[str, Any]:
+    """Names the sample's arrays, in the order that fits.npz holds them."""
+    verdict = sample.convergence and asdict(sample.convergence)
+    return {"values": list(sample.values), "statistics": list(sample.statistics), "convergence": verdict}
+
+
+def _read_samples(path: Path, outlines: dict[str, Any]) -> dict[str, Sample]:
+    samples = {}
+    with np.load(path, allow_pickle=False) as file:
+        arrays = iter([file[f"arr_{i}"] for i in range(len(file.files))])
+    for key, outline in outlines.items():
+        years = next(arrays)
+        values, statistics = (
+            {name: next(arrays) for name in outline[part]} for part in ("values", "statistics")
         )
+        samples[key] = Sample(
+            values, years, statistics, outline["convergence"] and Convergence(**outline["convergence"])
+        )
+    return samples
 
 
 def read_record(folder: Path, run: Mapping[str, Any]) -> Record:
@@ -92,13 +115,7 @@ def read_record(folder: Path, run: Mapping[str, Any]) -> Record:
         content["facts"],
         [Check(**check) for check in content["checks"]],
     )
-    fits = _read_tree(folder / FITS) if content["fits"] else {}
-    samples = {
-        key: Sample.from_groups(
-            {name.removeprefix(f"{i}-"): group for name, group in fits.items() if name.startswith(f"{i}-")}
-        )
-        for i, key in enumerate(content["fits"])
-    }
+    samples = _read_samples(folder / FITS, content["fits"]) if content["fits"] else {}
     groups = _read_tree(folder / POSTERIOR) if POSTERIOR in run["files"] else {}
     head = {key: value for key, value in run.items() if key not in ("files", "checks")}
     return Record(Study(settings, stock, str(folder)), findings, samples, groups, head)

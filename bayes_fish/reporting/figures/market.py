@@ -44,10 +44,10 @@ def supply_and_demand(view: View) -> Figure:
                 alpha=0.12,
                 linewidth=0,
             )
-    demand = demand[demand["median"] > 0]
+    demand = demand[demand["median"] > 0].rename(columns={"median": demand["quantity"].iloc[0]})
     left.plot(
         demand["catch"],
-        demand["median"],
+        demand["price"],
         color=INK,
         linewidth=2.2,
         label=f"Demand, {view.facts['market']['first']}",

@@ -62,7 +62,7 @@ def decision(view: View) -> Figure:
             MARKERS[place],
             color=colour,
             markeredgecolor=INK,
-            markersize=8,
+            markersize=13 if place == 0 else 7,
             label=rule["rule"].capitalize().replace("fmsy", "Fmsy"),
             clip_on=False,
         )

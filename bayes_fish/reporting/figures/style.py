@@ -194,7 +194,7 @@ def legend(page: Figure, columns: int = 4) -> None:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     if entries:
-        fitting = max(1, min(columns, 100 // (max(map(len, entries)) + 7)))
+        fitting = max(1, min(columns, 120 // (max(map(len, entries)) + 7)))
         page.legend(
             list(entries.values()), list(entries), loc="outside lower center", ncols=fitting, handlelength=2.6
         )

@@ -54,11 +54,8 @@ def _finding(view: View, demand: str) -> str:
         )
     for row, fleet in ((naive, "If the fleet expects last period's price"), (learning, "If it learns")):
         likeliest = max(_OUTCOMES, key=row.__getitem__)
-        chance = (
-            ""
-            if view.certain
-            else f" ({percent(row[likeliest])}{'' if likeliest == 'chaos' else '; chaos ' + percent(row['chaos'])})"
-        )
+        chaos = "" if likeliest == "chaos" else f"; chaos {percent(row['chaos'])}"
+        chance = "" if view.certain else f" ({percent(row[likeliest])}{chaos})"
         text += (
             f"{fleet}, the {'outcome' if view.certain else 'likeliest outcome'} is "
             f"{'a ' * (likeliest not in ('chaos', 'undefined'))}{_OUTCOMES[likeliest].lower()}{chance}. "
@@ -117,29 +114,19 @@ def market(view: View) -> Blocks:
         "could have been foreseen.",
     )
 
-    states = view.table("market_equilibria")
-    rows = [
-        [
+    rows = []
+    for row in records(view.table("market_equilibria", quantity="equilibrium_price")):
+        same = view.table(
+            "market_equilibria", **{key: row[key] for key in ("demand", "discount_rate", "equilibrium")}
+        )
+        place = [
             row["demand"],
             rate(row["discount_rate"]),
             f"{row['equilibrium'] + 1:.0f}",
             percent(row["defined"]),
-            estimate(row),
         ]
-        + [
-            estimate(first(same, quantity="equilibrium_biomass")),
-            *(percent((first(same, quantity=name) or {})["mean"]) for name in ("stable", "stable_naive")),
-        ]
-        for row in records(view.table("market_equilibria", quantity="equilibrium_price"))
-        if len(
-            same := states[
-                (
-                    states[["demand", "discount_rate", "equilibrium"]]
-                    == [row["demand"], row["discount_rate"], row["equilibrium"]]
-                ).all(axis=1)
-            ]
-        )
-    ]
+        stable = [percent((first(same, quantity=name) or {})["mean"]) for name in ("stable", "stable_naive")]
+        rows.append([*place, estimate(row), estimate(first(same, quantity="equilibrium_biomass")), *stable])
     head = [
         "Demand",
         "Discount rate",

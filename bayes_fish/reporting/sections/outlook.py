@@ -105,8 +105,8 @@ def decision(view: View) -> Blocks:
                 f"to a closure at {view.amount(found['closes_at'])}"
             )
         yield (
-            f"The chosen rule fishes at F = {number(found['rate'], 2)}{shape}. At the median estimate of "
-            f"today's stock it gives a catch of {view.amount(found['first_catch'])}."
+            f"The chosen rule fishes at F = {number(found['rate'], 2)}{shape}. From today's stock that is a "
+            f"catch of {view.say('rule_catch')}."
         )
     value = "NPV" if found["discount_rate"] else "yearly benefit"
     rows = [
