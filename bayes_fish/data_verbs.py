@@ -3,6 +3,7 @@
 import io
 import logging
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -38,7 +39,12 @@ def _stocks(source: StudyLike, sections: dict[str, Any]) -> list[Stock]:
         raise InputError(*faults)
     for fault in faults:
         log.warning(fault)
-    return sound
+    unnamed = (
+        len(found) == 1
+        and settings.data
+        and sound[0].name == Path(settings.data.file or settings.data.catch or "").stem
+    )
+    return [replace(sound[0], name=settings.name)] if unnamed and settings.name else sound
 
 
 def read_as_csv(study: StudyLike, **sections: Any) -> str:

@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from bayes_fish.advice.findings import Findings
 from bayes_fish.advice.refits import has_both_anchors
 from bayes_fish.analysis import Fitted, analyse
+from bayes_fish.fishery.compiled import cores
 from bayes_fish.fits import Job, run_fits
 from bayes_fish.inference.design import design_of
 from bayes_fish.inference.fitting import arviz_groups, cost_priors
@@ -24,6 +25,7 @@ from bayes_fish.inputs.defaults import resolved
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.study import Study, StudyLike
 from bayes_fish.progress import Progress
+from bayes_fish.reporting.pictures import warm_up
 from bayes_fish.result import Result
 from bayes_fish.storage import opening, saving
 from bayes_fish.storage.folder import claim
@@ -79,12 +81,15 @@ def _run(
     with Progress(progress) as bar, threadpool_limits(1, "blas"):
         for warning in study.observed.warnings:
             log.warning(warning)
-        record = _record(study, job, run_fits(study, job, checks, bar), checks, interval, bar)
+        samples, reported = run_fits(study, job, checks, bar), job not in ("fit", "baselines")
+        if reported and out is not None:
+            warm_up(cores())
+        record = _record(study, job, samples, checks, interval, bar)
         if not record.findings.converged:
             log.warning("The fit failed its convergence checks. Do not rely on its numbers.")
         if out is not None:
             bar.stage("Writing the results")
-            saving.save(record, Path(out), report=job not in ("fit", "baselines"))
+            saving.save(record, Path(out), reported)
     return Result(record)
 
 

@@ -63,7 +63,7 @@ def add_market(findings: Findings, study: Study, state: Situation, prices: Price
     line = {"quantity_slope": market.quantity_slope, "quantity_intercept": market.quantity_intercept}
     own = "fitted" if prices and prices.sample.convergence else "given"
     first = "assumed" if market.quantity_slope else own
-    found = market_stability(fishery, rates, observed, scanned_rates=_SCANNED, **line)  # type: ignore[arg-type]
+    found = market_stability(fishery, rates, observed, scanned_rates=_SCANNED, maps=False, **line)  # type: ignore[arg-type]
     facts = {first: _add_outcomes(findings, found, first)}
     if market.quantity_slope and fishery.demand:
         met = equilibria(fishery, rates)

@@ -35,12 +35,13 @@ def market_stability(
     scanned_rates: Array | None = None,
     periods: int = 100,
     lags: int = 10,
+    maps: bool = True,
 ) -> xr.Dataset:
     """Against D(p) = A - B p if B, `quantity_slope`, is given, and otherwise the fishery's demand.
 
     It holds all of `equilibria`, `multiplicity`, `price_paths` and `forecast_statistics`. On the
-    grid of `price` it adds `supply`, `open_access_supply` and `implied_map` (next period's price);
-    on the grid of `quantity`, `demand_price`.
+    grid of `price` it adds `supply`, `open_access_supply` and, with `maps`, `implied_map` (next
+    period's price); on the grid of `quantity`, `demand_price`.
     """
     market, vector = _facing(fishery, quantity_slope, quantity_intercept), discount_rates(rates)
     assert market.demand
@@ -51,21 +52,22 @@ def market_stability(
     quantities = np.linspace(0, 1.2 * _typical(market.msy, 0.975), _GRID_POINTS + 1)[1:]
 
     offered = supply(market, np.append(vector, np.inf), grid)
-    alpha, beta = (
-        paths[name].sel(expectations="learning").values[:, None] for name in ("final_alpha", "final_beta")
-    )
-    after_learning = supply(market, vector, alpha + beta * (grid[:, None] - alpha))
-    implied = market.demand.price(np.stack([offered[:-1], after_learning]))
     curves = xr.Dataset(
         {
             "entry_price": ("draw", entry_price(market)),
             "supply": (("discount_rate", "price", "draw"), offered[:-1]),
             "open_access_supply": (("price", "draw"), offered[-1]),
             "demand_price": (("quantity", "draw"), market.demand.price(quantities[:, None])),
-            "implied_map": (("expectations", "discount_rate", "price", "draw"), implied),
         },
         {"price": grid, "quantity": quantities},
     )
+    if maps:
+        alpha, beta = (
+            paths[name].sel(expectations="learning").values[:, None] for name in ("final_alpha", "final_beta")
+        )
+        after_learning = supply(market, vector, alpha + beta * (grid[:, None] - alpha))
+        implied = market.demand.price(np.stack([offered[:-1], after_learning]))
+        curves["implied_map"] = ("expectations", "discount_rate", "price", "draw"), implied
     if market.demand.form == "linear":
         with np.errstate(divide="ignore"):
             curves["quantity_intercept"] = "draw", market.demand.a / market.demand.b

@@ -36,6 +36,7 @@ _MOST_THINNED = 12
 _DEEPEST = 7  # doublings of a trajectory: bounds the time that a hopeless fit can take
 _CANDIDATES = 200
 _TRIAL_DRAWS = 200
+_WINDING = 15  # steps to a draw of the pilot, beyond which the posterior is far from normal
 _BATCHES = 20
 
 log = logging.getLogger("bayes_fish")
@@ -97,21 +98,21 @@ def _best_of(
 def _stricter(effort: _Effort, verdict: Convergence, draws: int, may_stiffen: bool) -> _Effort:
     """Divergences call for smaller steps.
 
-    Many call for a stiff guide, which has no cliff but mixes slowly.
+    If there are many, or they persist, the guide is stiffened and then dropped: that removes the
+    cliff beyond which the stock collapses, at the price of slower mixing.
     """
-    rough = verdict.divergences > _MANY * draws or (verdict.divergences and effort.attempt + effort.thin > 2)
-    stricter = next((level for level in _STRICTER if level > effort.target_accept), effort.target_accept)
-    stiffen = may_stiffen and rough
+    first = effort.attempt == effort.thin == 1
     longer = max(_AIM / max(min(verdict.ess_bulk, verdict.ess_tail), 1.0), 1.0 if verdict.mixed else 1.5)
-    if stiffen and effort.damping == _STIFF:
-        longer *= 1.3
-    if effort.attempt == effort.thin == 1:  # its guide was rough, and the next will mend much of that
-        longer = 3.0 if stiffen else min(longer, 3.0) if verdict.divergences == 0 else 1.0 + (longer > 3)
-    return effort._replace(
-        target_accept=stricter if verdict.divergences else effort.target_accept,
-        thin=min(round(effort.thin * longer), _MOST_THINNED),
-        damping=(_STIFF if effort.damping < _STIFF else np.inf) if stiffen else effort.damping,
-        attempt=effort.attempt + 1,
+    thin = round(effort.thin * (min(longer, 3.0) if first else longer))  # a better guide will mend much
+    damping, target_accept = effort.damping, effort.target_accept
+    if verdict.divergences:
+        target_accept = next((level for level in _STRICTER if level > target_accept), target_accept)
+        if may_stiffen and (verdict.divergences > _MANY * draws or not first) and damping < np.inf:
+            damping, thin = (
+                (_STIFF, max(thin, 3)) if damping < _STIFF else (np.inf, max(round(1.3 * thin), 4))
+            )
+    return _Effort(
+        target_accept, effort.tune, effort.draws, min(thin, _MOST_THINNED), damping, effort.attempt + 1
     )
 
 
@@ -193,12 +194,11 @@ def sample_stock(design: Design, settings: Sampler) -> Sample:
 
     may_stiffen = not (design.continuous or design.deterministic)
     effort = _Effort(settings.target_accept, settings.tune, settings.draws)
-    if pilot["diverging"].any() and settings.retries:  # a full run would very likely be wasted
-        trial = attempt(effort._replace(draws=_TRIAL_DRAWS))
-        if trial.convergence and trial.convergence.divergences:
-            effort = effort._replace(target_accept=max(effort.target_accept, _STRICTER[0]))
-            if may_stiffen and trial.convergence.divergences > 2 * _MANY * len(trial):
-                effort = effort._replace(damping=_STIFF, thin=3)
+    if settings.retries and (pilot["diverging"].any() or pilot["n_steps"].mean() > _WINDING):
+        trial = attempt(_Effort(0.9, 100, _TRIAL_DRAWS))  # a full run on so rough a guide would be wasted
+        effort = effort._replace(target_accept=max(effort.target_accept, _STRICTER[0]))
+        if may_stiffen and trial.statistics["diverging"].mean() > 4 * _MANY:
+            effort = effort._replace(damping=_STIFF, thin=3)
     return _best_of(attempt, effort, settings.retries, may_stiffen)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, Self, TypeAlias, get_args
 
 import numpy as np
+from scipy import special
 
 from bayes_fish.fishery.maths import Array
 
@@ -78,10 +79,20 @@ class Prior:
         raise ValueError("A fixed number has no distribution.")
 
     def quantile(self, share: Any) -> Any:
-        if self.is_fixed:
-            return np.full(np.shape(share), self.a)
+        """Without scipy.stats where possible, which is slow to import and to call."""
+        a, b, low, high, share = self.a, self.b, self.low, self.high, np.asarray(share, float)
+        inverses = {
+            "fixed": lambda: np.full(share.shape, a),
+            "lognormal": lambda: a * np.exp(b * special.ndtri(share)),
+            "normal": lambda: self.distribution.ppf(share),
+            "uniform": lambda: low + (high - low) * share,
+            "loguniform": lambda: low ** (1 - share) * high**share,
+            "beta": lambda: low + (high - low) * special.betaincinv(a, b, share),
+            "gamma": lambda: special.gammaincinv(a, share) / b,
+            "inverse_gamma": lambda: b / special.gammainccinv(a, share),
+        }
         with np.errstate(all="ignore"):  # a vague inverse gamma has quantiles beyond any float
-            return np.minimum(self.distribution.ppf(share), 1e150)
+            return np.minimum(inverses[self.family](), 1e150)
 
     @property
     def median(self) -> float:

@@ -233,7 +233,7 @@ class Sampler(Section):
     chains: int = Field(default=4, ge=2, le=64)
     tune: int = Field(default=150, ge=20, le=100_000)
     target_accept: Annotated[float, Field(ge=0.5, lt=1)] = 0.95
-    retries: int = Field(default=3, ge=0, le=3)
+    retries: int = Field(default=4, ge=0, le=10)
     seed: int = Field(default=1, ge=0, lt=2**63)
 
     @model_validator(mode="after")

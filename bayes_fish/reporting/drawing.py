@@ -4,6 +4,8 @@ import io
 import warnings
 
 import matplotlib as mpl
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -29,14 +31,15 @@ def draw(findings: Findings, name: str) -> Figure:
 
 def as_png(page: Figure) -> bytes:
     """In 256 colours, which makes it a third of the size."""
-    raw, packed = io.BytesIO(), io.BytesIO()
+    canvas, packed = FigureCanvasAgg(page), io.BytesIO()
+    page.set(dpi=_DPI, facecolor="white")
     with mpl.rc_context(SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.simplefilter("ignore", UserWarning)  # of letters that the font lacks
-        page.savefig(raw, format="png", dpi=_DPI, facecolor="white", pil_kwargs={"compress_level": 0})
-    picture = (
-        Image.open(raw).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        canvas.draw()  # savefig would draw it twice
+    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3])
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        packed, "png", dpi=(_DPI, _DPI)
     )
-    picture.save(packed, "png", dpi=(_DPI, _DPI))
     return packed.getvalue()
 
 

@@ -1,24 +1,23 @@
 """Shares the drawing between this process and a second one, as Matplotlib holds the interpreter lock."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from contextlib import suppress
 from dataclasses import replace
+from importlib import import_module
+from typing import Any
 
 from bayes_fish.advice.findings import Findings
 
-_HERE_EVERY = 5  # of each five figures this process, which also writes the tables, draws two
+_HERE, _AWAY = (0,), (1, 2, 3)  # of each four figures, this process draws one: it also writes the tables
+_IDLE_SECONDS = 30
 
 
 def _draw_share(findings: Findings, places: tuple[int, ...]) -> dict[str, bytes | str]:
     from bayes_fish.reporting.drawing import available, picture
 
-    return {
-        name: picture(findings, name)
-        for i, name in enumerate(available(findings))
-        if i % _HERE_EVERY in places
-    }
+    return {name: picture(findings, name) for i, name in enumerate(available(findings)) if i % 4 in places}
 
 
 def _drawn(pictures: dict[str, bytes | str]) -> dict[str, bytes]:
@@ -28,25 +27,34 @@ def _drawn(pictures: dict[str, bytes | str]) -> dict[str, bytes]:
     return {name: png for name, png in pictures.items() if isinstance(png, bytes)}
 
 
-@contextmanager
-def drawing_ahead(findings: Findings, cores: int) -> Iterator[Callable[[], dict[str, bytes]]]:
-    """Yields the call that finishes the work and gives every picture by name."""
-    if cores < 2:
-        yield lambda: _drawn(_draw_share(findings, (0, 1, 2, 3, 4)))
-        return
-    from loky import ProcessPoolExecutor
+def _helper() -> Any:
+    from loky import get_reusable_executor  # unlike the standard pool, it needs no main guard in a script
 
-    helper = ProcessPoolExecutor(1)
-    away = helper.submit(_draw_share, replace(findings, draws={}), (0, 2, 4))
+    return get_reusable_executor(1, timeout=_IDLE_SECONDS)
+
+
+def _import_drawing() -> None:
+    import_module("bayes_fish.reporting.drawing")
+
+
+def warm_up(cores: int) -> None:
+    """Starts the helper, so that its imports are done by the time that there is something to draw."""
+    if cores > 1:
+        with suppress(OSError):
+            _helper().submit(_import_drawing)
+
+
+def start_drawing(findings: Findings, cores: int) -> Callable[[], dict[str, bytes]]:
+    """Returns the call that finishes the work and gives every picture by name."""
+    away = None
+    if cores > 1:
+        with suppress(OSError, BrokenExecutor):
+            away = _helper().submit(_draw_share, replace(findings, draws={}), _AWAY)
 
     def finish() -> dict[str, bytes]:
-        pictures = _draw_share(findings, (1, 3))
-        try:
-            return _drawn(pictures | away.result())
-        except BrokenExecutor:
-            return _drawn(pictures | _draw_share(findings, (0, 2, 4)))
+        pictures = _draw_share(findings, _HERE)
+        return _drawn(
+            pictures | (away.result() if away and not away.exception() else _draw_share(findings, _AWAY))
+        )
 
-    try:
-        yield finish
-    finally:
-        helper.shutdown(kill_workers=not away.done())
+    return finish

@@ -17,7 +17,7 @@ from bayes_fish.advice.findings import Findings
 from bayes_fish.fishery.compiled import cores
 from bayes_fish.inputs.files import long_csv
 from bayes_fish.inputs.study import Study
-from bayes_fish.reporting.pictures import drawing_ahead
+from bayes_fish.reporting.pictures import start_drawing
 from bayes_fish.storage.folder import MANIFEST, TOOL, explained, files_in, replace_file, whole_folder
 from bayes_fish.storage.record import FORMAT, Record, write_record
 from bayes_fish.storage.sheets import csv_bytes, marked, write_workbook
@@ -87,7 +87,8 @@ def _report_files(record: Record, pictures: dict[str, bytes]) -> dict[str, bytes
 
 def save(record: Record, folder: Path, report: bool) -> None:
     findings = record.findings
-    with whole_folder(folder) as draft, drawing_ahead(findings, cores() if report else 1) as pictures:
+    with whole_folder(folder) as draft:
+        pictures = start_drawing(findings, cores() if report else 1)
         write_record(record, draft)
         _write_study(record.study, draft)
         tables = all_tables(findings)
@@ -110,8 +111,7 @@ def save(record: Record, folder: Path, report: bool) -> None:
 
 def redraw(record: Record, folder: Path, run: dict[str, Any]) -> None:
     """Replaces the report and its figures, and leaves all else as it was saved."""
-    with drawing_ahead(record.findings, cores()) as pictures:
-        files = _report_files(record, pictures())
+    files = _report_files(record, start_drawing(record.findings, cores())())
     with explained(folder):
         for name, content in files.items():
             (folder / name).parent.mkdir(exist_ok=True)
