@@ -182,6 +182,9 @@ def _rules(table: Array, d: float, steady: Array, points: Array, within: float, 
                 if side * (points[j, i] - rest) >= 0.0:
                     out[j, i] = _rule(branch, knots[:count], end, closes, points[j, i])
             goal = rest * (1.0 + side * within)
+            boundless = rising and closes and not abrupt and _bend(draw, 1.5 * edge) <= 0.0
+            if boundless and steady[j] > 0.0 and start > end:
+                start, out[j, grid + 2] = end, 0.0  # at a rate without bound, the excess goes at once
             if steady[j] > 0.0 and side * (start - goal) > 0.0 and not (abrupt and rising):
                 # In w = ln(x / |x - x*|) the integrand is bounded. It has a kink at the closure.
                 kink = min(max(end, start), goal) if not rising else math.sqrt(start * goal)
@@ -216,7 +219,7 @@ def feedback_rule(
     branch_end       the biomass at which revenue turns convex or the rate grows without bound, as
                      it does at once at a constant price. Infinite if that is beyond 10 K.
     recovery_time    years from `start_biomass` until within the share `within` of the steady
-                     biomass. NaN if the rule does not cover the way, or extinction is optimal.
+                     biomass. NaN if revenue turns convex on the way, or extinction is optimal.
     steady_biomass   the continuous-time optimum, and `kind`, its `Kind`.
     no_rule          true where there is no optimum, or revenue is convex at it. The rest is NaN.
     """

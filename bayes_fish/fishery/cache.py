@@ -38,9 +38,7 @@ def _source_digest(folder: Path) -> str:
     """Compiled code calls only into its own folder and into `fishery`."""
     digest = hashlib.sha256()
     for path in sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
-        source = path.read_bytes()
-        if path.parent.name == "fishery" or b"fishery.compiled" in source or b"numba" in source:
-            digest.update(source)
+        digest.update(path.read_bytes())
     return digest.hexdigest()
 
 

@@ -1,6 +1,3 @@
-import os
-from pathlib import Path
-
 import pytest
 
 from bayes_fish.inputs.errors import InputError
@@ -38,11 +35,3 @@ def refusal(read):
         return str(caught.value)
 
     return refusal
-
-
-@pytest.fixture
-def public_files():
-    folder = os.environ.get("BAYES_FISH_INPUTS")
-    if not folder or not Path(folder).is_dir():
-        pytest.skip("BAYES_FISH_INPUTS does not name the folder of public files")
-    return Path(folder)

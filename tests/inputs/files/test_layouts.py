@@ -73,16 +73,20 @@ def cmsy(write, tmp_path):
 
 
 def test_cmsy(cmsy):
+    def depletion(low, high, name):
+        moments = {"mean": (low + high) / 2, "sd": (high - low) / 3.92}
+        return {"dist": "gamma", **moments, "source": f"id.csv, {name}.low and {name}.hi"}
+
     stocks = cmsy()
     assert values(stocks["cod"]) == {"catch": {1991: 11, 1992: 12, 1993: 13}, "bt": {1992: 3, 1993: 4}}
     assert stocks["cod"].settings == {
         "priors": {
             "r": {"resilience": "Medium", "source": "id.csv, Resilience"},
-            "initial_depletion": {"low": 0.5, "high": 0.9, "source": "id.csv, stb.low and stb.hi"},
+            "initial_depletion": depletion(0.5, 0.9, "stb"),
         },
         "depletion": [
-            {"year": 1992, "low": 0.2, "high": 0.6, "source": "id.csv, intb.low and intb.hi"},
-            {"year": 1993, "low": 0.1, "high": 0.4, "source": "id.csv, endb.low and endb.hi"},
+            {"year": 1992, **depletion(0.2, 0.6, "intb")},
+            {"year": 1993, **depletion(0.1, 0.4, "endb")},
         ],
         "index": {"bt": {"creep": 0.02}},
     }

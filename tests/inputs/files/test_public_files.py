@@ -107,8 +107,10 @@ def test_cmsy(public_files, frame_of, write, tmp_path):
             assert (
                 r["low"] == entry["r.low"] if entry["r.low"] > 0 else r["resilience"] == entry["Resilience"]
             )
-            ends = [(prior["year"], prior["high"]) for prior in stock.settings.get("depletion", [])]
-            assert ends == [(rows.index.max(), entry["endb.hi"])] * int(entry["endb.hi"] > 0)
+            ends = [(prior["year"], prior["mean"]) for prior in stock.settings.get("depletion", [])]
+            assert ends == [(rows.index.max(), (entry["endb.low"] + entry["endb.hi"]) / 2)] * int(
+                entry["endb.hi"] > 0
+            )
         assert values(stock)["catch"] == rows["ct"].to_dict()
         assert values(stock).get("bt", {}) == rows["bt"][rows["bt"] > 0].to_dict()
     write("long.csv", long_csv(stocks.values(), times=True))
