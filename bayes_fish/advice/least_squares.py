@@ -46,8 +46,9 @@ class _Rows:
     def add(self, method: str, quantity: str, found: Estimate | float, case: str = "", **more: Any) -> None:
         found = found if isinstance(found, Estimate) else Estimate(found, np.nan, np.nan, np.nan)
         named = {"quantity": quantity, "case": case, "unit": unit(quantity, self.findings.units)}
+        se = 0.0 if found.se < 1e-12 * abs(found.value) else found.se
         ends = {"lower": found.lower, "upper": found.upper}
-        self.rows.append({"method": method, **named, "estimate": found.value, "se": found.se, **ends, **more})
+        self.rows.append({"method": method, **named, "estimate": found.value, "se": se, **ends, **more})
         if case:
             self.findings.add(
                 "summary", pd.DataFrame([named | {"mean": found.value, "median": found.value} | ends])
@@ -177,6 +178,7 @@ def _dynamic(rows: _Rows, study: Study) -> None:
         doubts = {
             "On a bound of the search.": name in fit.at_bound,
             "Not identified by the data.": name in fit.unidentified,
+            "Another parameter is on a bound.": bool(fit.at_bound) and name not in fit.at_bound,
             "The fit cannot give the catch.": not fit.catch_taken,
         }
         note = " ".join(text for text, holds in doubts.items() if holds)
@@ -252,10 +254,5 @@ def add_baselines(findings: Findings, study: Study) -> None:
     for part in (_swept_area, _equilibrium, _dynamic, _demand) if study.observed.years.size else ():
         part(rows, study)
     _costs(rows, study)
-    table = pd.DataFrame(rows.rows).reindex(columns=_COLUMNS)
-    findings.add(
-        "baselines",
-        table.fillna(dict.fromkeys(("quantity", "case", "unit", "note"), "")).assign(
-            doubtful=table["doubtful"].eq(True)
-        ),
-    )
+    blank = dict.fromkeys(("quantity", "case", "unit", "note"), "") | {"doubtful": False}
+    findings.add("baselines", pd.DataFrame([blank | row for row in rows.rows], columns=_COLUMNS))

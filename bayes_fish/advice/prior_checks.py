@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bayes_fish.advice.findings import Findings, judged, quantiles
+from bayes_fish.advice.findings import Check, Findings, judged, quantiles
 from bayes_fish.advice.quantities import label
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference import compat
@@ -15,6 +15,8 @@ _DELTA = 0.01
 _LITTLE_NARROWER = 0.7  # posterior over prior variance of the log
 _HALVED = 0.5
 _LITTLE_MOVED = 0.5  # in prior standard deviations
+_FAR_MOVED = 1.96
+AT_ODDS = "is pulled outside its prior's 95% interval"
 _MAIN = ("r", "schaefer_r", "K", "shape", "schooling", "initial_depletion", "msy", "b_over_bmsy")
 
 
@@ -46,6 +48,8 @@ def _reading(by_prior: float, by_data: float, narrowing: float, shift: float) ->
     unmoved = narrowing > _LITTLE_NARROWER and shift < _LITTLE_MOVED
     if unmoved or (by_data < SENSITIVE <= by_prior and narrowing > _HALVED and shift < 1):
         return "only echoes its prior"
+    if shift > _FAR_MOVED:
+        return AT_ODDS
     return "rests on both prior and data" if by_prior >= SENSITIVE else "set by the data"
 
 
@@ -109,6 +113,17 @@ def add_prior_checks(findings: Findings, fit: StockFit) -> None:
                 not reading.endswith("its prior"),
                 "This result only echoes its prior. It is as good as the grounds for that prior.",
                 "warn" if name in ("msy", "b_over_bmsy") else "note",
+            )
+        )
+    if pulled := [label(row[0]) for row in rows if row[0] in _MAIN[:-2] and row[-1] == AT_ODDS]:
+        findings.checks.append(
+            Check(
+                "Priors",
+                "Prior against data",
+                f"{', '.join(pulled)}: median outside the prior's 95% interval",
+                "inside it",
+                "warn",
+                "The data and this prior disagree. Re-examine both, and fit a variant with a wider prior.",
             )
         )
     findings.facts["echoes"] = [row[0] for row in rows if row[0] in _MAIN and row[-1].endswith("its prior")]

@@ -24,7 +24,7 @@ from bayes_fish.fishery.maths import Array
 CONVERGED_BELOW = 2e-3
 _SETTLED = 3e-5  # a residual after which one more round is enough
 _ROUGH = 5e-4  # the interpolation error allowed where the policy lands
-_ELSEWHERE = 8.0  # and how many times more where it does not
+_ELSEWHERE = 30.0  # and how many times more where it does not
 _NARROWEST = 5e-4  # in a narrower cell, small errors of value make large errors of slope
 _MOST_ROUNDS = 40
 

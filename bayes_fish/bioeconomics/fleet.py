@@ -57,7 +57,10 @@ def accounts(fishery: Fishery, catch: Number, effort: Number) -> dict[str, Array
     draw = all_draws(fishery)
     sales = catch * demand.price(draw.form, catch, draw.a, draw.b, draw.c)
     cost = fishery.effort_cost * effort + fishery.crew_share * sales
-    return {"revenue": sales, "cost": cost, "profit": sales - cost}
+    profit = np.where(
+        abs(sales - cost) < 1e-9 * sales, 0.0, sales - cost
+    )  # as under open access, but for rounding
+    return {"revenue": sales, "cost": cost, "profit": profit}
 
 
 def by_cost_horizon(fishery: Fishery, fleet: Fleet) -> dict[str, Fishery]:

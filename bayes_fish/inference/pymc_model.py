@@ -15,7 +15,7 @@ from bayes_fish.inference.design import Design, key
 from bayes_fish.inference.price_design import PriceDesign
 from bayes_fish.inputs.priors import Prior
 
-_NEWTON_STEPS = 20
+_NEWTON_STEPS = 12
 
 
 def _away_from_zero(z: Any, exact: Any, series: Any) -> Any:
@@ -80,8 +80,7 @@ def _solved(newton_step: Any, guess: Any, *arguments: Any) -> Any:
 
 def _random_years(design: Design, values: dict[str, Any], catch: Any) -> tuple[Any, Any]:
     r, m, shape = values["r"], values["shape"], design.priors["shape"]
-    level = np.log(min(design.priors["initial_depletion"].median, 0.8))
-    latent = pm.Flat("latent", dims="year", initval=np.full(len(design.years) + 1, level))
+    latent = pm.Flat("latent", dims="year")
     if not design.continuous:
         year = transitions.annual_year(latent[:-1], catch, r, m)
     elif shape.is_fixed and shape.a == 2:

@@ -33,6 +33,7 @@ _STIFF = 100.0  # a guide's damping; an infinite one means no guide at all
 _MANY = 0.005  # divergences, as a share of the draws
 _APART = 1.15  # an R-hat at which the chains sit in different modes, and more effort is wasted
 _MOST_THINNED = 12
+_HOPELESS = 1.5  # a shortfall that one more attempt will not make up: about 20 divergences, or an ESS of 200
 _DEEPEST = 7  # doublings of a trajectory: bounds the time that a hopeless fit can take
 _CANDIDATES = 200
 _TRIAL_DRAWS = 200
@@ -89,7 +90,8 @@ def _best_of(
         tried.append((verdict.shortfall, sample))
         if verdict.passed:
             return sample
-        if effort.thin > 1 and verdict.rhat > _APART:
+        last_resort = np.isinf(effort.damping) or effort.thin == _MOST_THINNED
+        if (effort.thin > 1 and verdict.rhat > _APART) or (last_resort and verdict.shortfall > _HOPELESS):
             break
         effort = _stricter(effort, verdict, len(sample), may_stiffen)
     return min(tried, key=lambda entry: entry[0])[1]

@@ -218,12 +218,7 @@ def trust(view: View) -> Trust:
     failed, warned = (
         [check.name for check in checks if check.verdict == verdict] for verdict in ("fail", "warn")
     )
-    if failed:
-        return Trust(
-            "fail",
-            "Do not rely on these numbers.",
-            [f"The fit did not converge: it failed on {listed(failed)}. The checks say what to do."],
-        )
+
     reasons = []
     if facts["job"] == "economics":
         reasons.append("Nothing was fitted: every number follows from the study's priors.")
@@ -244,6 +239,9 @@ def trust(view: View) -> Trust:
         reasons.append(
             f"{len(warned)} of {len(checks)} checks warn{'s' * (len(warned) == 1)}: {'; '.join(shown)}."
         )
+    if failed:
+        cause = f"The fit did not converge: it failed on {listed(failed)}. The checks say what to do."
+        return Trust("fail", "Do not rely on these numbers.", [cause, *reasons])
     if reasons:
         return Trust("warn", "Use with care.", ["The fit converged."] * view.fitted + reasons)
     if not view.fitted:

@@ -48,7 +48,12 @@ def exact(value: Any) -> str:
 def parts(found: Mapping[str, Any], centre: str = "median") -> tuple[str, str]:
     """The centre and the interval. Each reaches the second digit of the distance to the nearer end."""
     middle, lower, upper = found[centre], found["lower"], found["upper"]
-    if _missing(middle) or _missing(lower) or _missing(upper) or not upper - lower > 1e-9 * abs(middle):
+    if (
+        _missing(middle)
+        or _missing(lower)
+        or _missing(upper)
+        or not upper - lower > 1e-9 * min(abs(lower), abs(upper))
+    ):
         return exact(middle), ""
     gaps = [gap for gap in (middle - lower, upper - middle) if 0 < gap < math.inf]
     size, word = _scale(middle or upper)

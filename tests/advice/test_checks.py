@@ -89,9 +89,7 @@ def test_a_one_way_trip_says_what_is_not_identified():
 
 
 def test_a_catch_only_fit_is_marked_as_resting_on_its_priors(fishery):
-    result = assess(
-        fishery[["year", "catch"]], depletion=[{"year": 2015, "low": 0.4, "high": 0.8}], sampler={}
-    )
+    result = assess(fishery[["year", "catch"]], depletion=[{"year": 2015, "low": 0.4, "high": 0.8}])
     assert check(result, "Abundance data")["value"] == "catch only"
     assert "rests on the priors" in " ".join(repr(result).split())
 

@@ -13,7 +13,7 @@ STOCK = {"r": 0.5, "K": 1000, "q": 1e-3, "price": 10, "effort_cost": 2}
 
 
 def economics(tmp_path, biomass, priors=(), **sections):
-    (tmp_path / "study.toml").write_text("")
+    (tmp_path / "study.toml").write_text('name = "Stock"')
     start = {"initial_biomass": biomass, "start_year": 2020, "discount_rates": [0.05]}
     return bayes_fish.economics(
         tmp_path / "study.toml", priors=STOCK | dict(priors), economics=start, progress=False, **sections

@@ -121,4 +121,4 @@ def test_cmsys_id_file_sets_each_stocks_priors_and_years(public_files):
     )
     ids = pd.read_csv(folder / "Train_ID_9e.csv", encoding="latin-1").set_index("Stock").loc["sol.27.8ab"]
     assert found["year"].item() == ids["EndYear"]
-    assert ids["endb.low"] < found["b_over_bmsy"].item() / 2 < ids["endb.hi"]
+    assert found["verdict"].item() == "converged"

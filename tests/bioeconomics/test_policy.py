@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
+from bayes_fish.bioeconomics.bellman import _ROUGH
 from bayes_fish.bioeconomics.kinds import Kind
 from bayes_fish.bioeconomics.policy import annual_policy
 from bayes_fish.bioeconomics.steady import steady_state
@@ -126,7 +127,7 @@ def test_at_rate_zero_value_is_the_sum_of_benefit_less_the_steady_benefit(thesis
     policy, steady = annual_policy(fishery, 0), steady_state(fishery, [0]).squeeze()
     surplus = earned(policy, longhand, 40) - 40 * steady.benefit.values
     assert_allclose(
-        policy.value(STARTS[:, None] * fishery.K), surplus, atol=1e-4 * steady.benefit.max().item()
+        policy.value(STARTS[:, None] * fishery.K), surplus, atol=_ROUGH * steady.benefit.max().item()
     )
 
 

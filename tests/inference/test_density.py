@@ -94,11 +94,10 @@ def slopes(function, z, step=1e-5):
     )
 
 
-def assert_same_density(target, model, point_of, points):
+def assert_same_density(target, model, point_of, points, symbolic=True):
     """Equal up to a constant once the change of variables is allowed for, and with the same gradient."""
     model = remove_value_transforms(model)
     logp = model.compile_logp(mode="FAST_COMPILE")
-    gradient = model.compile_dlogp(mode="FAST_COMPILE")
 
     def flat(z):
         point = point_of(z)
@@ -112,9 +111,11 @@ def assert_same_density(target, model, point_of, points):
     assert np.ptp(gaps) < 1e-4
     z, way = points[0], np.random.default_rng(1).standard_normal(len(points[0]))
     by_jacobian = (log_jacobian(z + 1e-3 * way) - log_jacobian(z - 1e-3 * way)) / 2e-3
-    assert pull[0] @ way == pytest.approx(
-        way @ slopes(flat, z) @ gradient(point_of(z)) + by_jacobian, rel=1e-4, abs=1e-3
-    )
+    if symbolic:
+        by_model = way @ slopes(flat, z) @ model.compile_dlogp(mode="FAST_COMPILE")(point_of(z))
+    else:  # PyTensor takes minutes to differentiate a loop within a loop
+        by_model = (logp(point_of(z + 1e-5 * way)) - logp(point_of(z - 1e-5 * way))) / 2e-5
+    assert pull[0] @ way == pytest.approx(by_model + by_jacobian, rel=1e-4, abs=1e-3)
     assert_allclose(pull[0], slopes(lambda z: target.evaluate(z[None])[0][0], z), rtol=1e-4, atol=1e-4)
 
 
@@ -144,7 +145,8 @@ def test_stock_density(frame, option):
             point |= {} if design.deterministic else {"latent": out.latent[0]}
             return point | ({"catch_error": z[1 - years :]} if design.catch_log_sd else {})
 
-        assert_same_density(target, pymc_model(study), point_of, starting_points(design, target, rng, 3))
+        points, nested = starting_points(design, target, rng, 3), design.deterministic and design.continuous
+        assert_same_density(target, pymc_model(study), point_of, points, symbolic=not nested)
 
 
 @pytest.mark.parametrize(

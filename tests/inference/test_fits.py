@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.integrate import solve_ivp
+from scipy.optimize import curve_fit
 
 import bayes_fish
 from bayes_fish.advice.prices import pointwise_loo
@@ -163,10 +164,17 @@ def test_heavy_tails_keep_one_wild_survey_from_ruling(fishery, pick):
     assert abs(shifts["student_t"]) < shifts["normal"] / 5
 
 
-def test_demand_is_recovered(fishery, pick):
+def test_demand_agrees_with_least_squares_on_log_prices(fishery, pick):
     summary = fit(fishery, model={"demand": "linear"}).summary
-    for name, truth in {"demand_intercept": 3000, "demand_slope": 0.5, "price_sd": 0.05}.items():
-        assert pick(summary, name)["lower"] < truth < pick(summary, name)["upper"]
+    best, spread = curve_fit(
+        lambda h, a, b: np.log(a - b * h), fishery["catch"], np.log(fishery["price"]), [3000, 0.5]
+    )
+    for name, value, se in zip(
+        ("demand_intercept", "demand_slope"), best, np.diag(spread) ** 0.5, strict=True
+    ):
+        row = pick(summary, name)
+        assert row["median"] == pytest.approx(value, abs=se / 3)
+        assert row["upper"] - row["lower"] == pytest.approx(2 * stats.t.ppf(0.975, 24) * se, rel=0.15)
 
 
 @pytest.mark.quick

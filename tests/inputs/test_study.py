@@ -94,10 +94,11 @@ def test_a_survey_outside_the_catch_years_is_named_as_unused(fishery):
 
 def test_tows_give_a_stratified_survey(fishery, tmp_path):
     (tmp_path / "tows.csv").write_text(
-        "stratum,stratum_area_km2,swept_area_km2,catch\nA,100,0.1,0\nA,100,0.1,2\nB,50,0.2,2\nB,50,0.1,3\n"
+        "stratum,stratum area (km2),swept area (km2),catch "
+        "(t)\nA,100,0.1,0\nA,100,0.1,2\nB,50,0.2,2\nB,50,0.1,3\n"
     )
     (survey,) = Study.load(
-        fishery, survey=[{"year": 2000, "tows": str(tmp_path / "tows.csv")}]
+        fishery, units={"mass": "t"}, survey=[{"year": 2000, "tows": str(tmp_path / "tows.csv")}]
     ).observed.surveys
     cv = (100**2 * 200 / 2 + 50**2 * 200 / 2) ** 0.5 / 2000
     assert_allclose([survey.value, survey.log_sd], [100 * 10 + 50 * 20, np.log1p(cv**2) ** 0.5])

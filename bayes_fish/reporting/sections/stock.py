@@ -108,13 +108,7 @@ def parameters(view: View) -> Blocks:
     ]
     for given in records(where(priors, fixed=False)) + derived:
         key = {"quantity": given["quantity"], "case": given["case"]}
-        before = (
-            "flat"
-            if given.get("flat")
-            else estimate(given)
-            if "median" in given
-            else "follows from the others"
-        )
+        before = "flat" if given.get("flat") else estimate(given) if "median" in given else "derived"
         unobserved = "no data bear on it" * (given["quantity"] in ("effort_cost", "crew_share"))
         reading = (first(influence, **key) or {}).get("reading", unobserved)
         rows.append(
