@@ -38,8 +38,8 @@ PLAIN_PYMC = f"""
 import bayes_fish, numpy, pymc
 if __name__ == "__main__":
     with bayes_fish.pymc_model({str(ALBACORE)!r}):
-        draws = pymc.sample(chains=4, cores=2, random_seed=1, progressbar=False, nuts_sampler="pymc").posterior
-    numpy.save("pymc.npy", [draws[name].values for name in {NAMES}])
+        draws = pymc.sample(chains=4, cores=2, random_seed=1, progressbar=False, nuts_sampler="pymc")
+    numpy.save("pymc.npy", [draws.posterior[name].values for name in {NAMES}])
 """
 
 

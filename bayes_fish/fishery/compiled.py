@@ -140,10 +140,15 @@ def _choose_box_cox(ratio: Any, power: Any) -> Any:
     return maths.box_cox
 
 
+@overload(within_year.mean, jit_options=_OPTIONS, strict=False)
+def _choose_mean(log_start: Any, F: Any, r: Any, m: Any) -> Any:
+    return within_year.mean_node_by_node
+
+
 inner(maths.log_exprel_slope_series)
 for _equation in (
     *(growth.growth, growth.growth_slope, growth.b_msy, growth.f_msy, growth.msy),
-    *(within_year.path, within_year.mean, within_year.schaefer_year, within_year.schaefer_start),
+    *(within_year.path, within_year.schaefer_year, within_year.schaefer_start),
     *(demand.price, demand.price_slope, demand.area_under),
     *(cost.catch_per_effort, cost.unit_cost),
 ):

@@ -5,6 +5,8 @@ path is known in closed form for every shape. Its mean over the year is closed f
 growth, and otherwise a Gauss-Legendre sum over that path.
 """
 
+from functools import singledispatch
+
 import numpy as np
 
 from bayes_fish.fishery.maths import Number, exp, exprel, log, log1prel, log_exprel_slope
@@ -27,8 +29,13 @@ def path(log_start: Number, F: Number, r: Number, m: Number, t: Number) -> tuple
     return -z * log1prel(n * z), (1.0 + n * z_start) * kept / y, -z_by_rate / y
 
 
+@singledispatch
 def mean(log_start: Number, F: Number, r: Number, m: Number) -> tuple[Number, Number, Number]:
     """ln of the year's mean P, with its derivatives in ln P(0) and in F."""
+    return mean_node_by_node(log_start, F, r, m)
+
+
+def mean_node_by_node(log_start: Number, F: Number, r: Number, m: Number) -> tuple[Number, Number, Number]:
     total = by_start = by_rate = 0.0 * (log_start + F + r + m)
     for i in range(len(NODES)):
         log_p, start_slope, rate_slope = path(log_start, F, r, m, NODES[i])

@@ -9,7 +9,7 @@ import pytensor.tensor as pt
 from pytensor.gradient import disconnected_grad
 from pytensor.graph.basic import Variable
 
-from bayes_fish.fishery import growth, maths
+from bayes_fish.fishery import growth, maths, within_year
 from bayes_fish.inference import transitions
 from bayes_fish.inference.design import Design, key
 from bayes_fish.inference.price_design import PriceDesign
@@ -39,6 +39,17 @@ for _primitive, _on_tensors in {
     ),
 }.items():
     _primitive.register(Variable, _on_tensors)
+
+
+@within_year.mean.register(Variable)
+def _mean(log_start: Any, F: Any, r: Any, m: Any) -> tuple[Any, Any, Any]:
+    """All nodes at once, which keeps the graph small."""
+    log_p, by_start, by_rate = within_year.path(
+        log_start[..., None], F[..., None], r, m, np.array(within_year.NODES)
+    )
+    shares = np.array(within_year.WEIGHTS) * pt.exp(log_p)
+    total = shares.sum(axis=-1)
+    return pt.log(total), (shares * by_start).sum(axis=-1) / total, (shares * by_rate).sum(axis=-1) / total
 
 
 def _variable(name: str, prior: Prior) -> Any:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bayes_fish.advice.findings import Findings
 from bayes_fish.advice.quantities import label
-from bayes_fish.reporting.numbers import estimate, listed, number, parts, percent, rate
+from bayes_fish.reporting.numbers import estimate, listed, parts, percent, rate
 from bayes_fish.reporting.view import Row, View, first, records
 
 _CHOICES = {
@@ -123,7 +123,7 @@ def _optimum(view: View) -> str:
         f"{view.say('optimal_harvest', **at)} a year, with an effort of {view.say('optimal_effort', **at)}"
     )
     today = economics["effort"]["median"]
-    text += f" against {number(today)} today." if math.isfinite(today) else "."
+    text += f" against {parts(economics['effort'])[0]} today." if math.isfinite(today) else "."
     if _unsteady(view):
         share = "" if view.certain else f" in {percent(economics['p_unsteady'])} of draws"
         text += (

@@ -1,6 +1,7 @@
 """The compiled densities against the PyMC model that defines them, for every option."""
 
 import numpy as np
+import pytensor
 import pytest
 from numpy.testing import assert_allclose
 from pymc.model.transform.conditioning import remove_value_transforms
@@ -80,6 +81,12 @@ OPTIONS = {
 def frame():
     data = simulate(r=0.5, K=10_000, f_over_fmsy=np.linspace(0.2, 0.8, 8), q=[1e-4, 1.0]).data
     return data.assign(se_index_1=np.linspace(0.1, 0.2, 8))
+
+
+@pytest.fixture(autouse=True)
+def uncompiled_loops():
+    with pytensor.config.change_flags(mode="FAST_COMPILE", cxx=""):
+        yield
 
 
 def as_pymc(name, value, prior):

@@ -50,7 +50,8 @@ def _finding(view: View, demand: str) -> str:
             else ""
         )
         text += (
-            f"The critical rate, above which there are several, is {estimate(found['critical'])}{lacking}. "
+            "The critical rate, above which there are several, is "
+            f"{estimate({key: 100 * value for key, value in found['critical'].items()}, 'per cent')}{lacking}. "
         )
     for row, fleet in ((naive, "If the fleet expects last period's price"), (learning, "If it learns")):
         likeliest = max(_OUTCOMES, key=row.__getitem__)

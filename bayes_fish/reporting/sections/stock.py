@@ -5,6 +5,19 @@ from bayes_fish.reporting.blocks import Blocks, Caution, Picture, Table, bands, 
 from bayes_fish.reporting.numbers import NONE, estimate, exact, listed, number, percent
 from bayes_fish.reporting.view import View, first, records, where
 
+_MAIN = (
+    "r",
+    "schaefer_r",
+    "K",
+    "shape",
+    "initial_depletion",
+    "q",
+    "schooling",
+    "creep",
+    "msy",
+    "b_msy",
+    "f_msy",
+)
 _BESIDE = (
     "r",
     "K",
@@ -100,7 +113,8 @@ def status(view: View) -> Blocks:
 def parameters(view: View) -> Blocks:
     if not view.fitted:
         return
-    priors, influence, rows = view.table("priors"), view.table("prior_influence"), []
+    priors, influence = view.table("priors"), view.table("prior_influence")
+    rows: tuple[list[list[str]], ...] = ([], [])
     derived = [
         {"quantity": name, "case": ""}
         for name in ("r", "q", "msy", "b_msy", "f_msy")
@@ -111,9 +125,11 @@ def parameters(view: View) -> Blocks:
         before = "flat" if given.get("flat") else estimate(given) if "median" in given else "derived"
         unobserved = "no data bear on it" * (given["quantity"] in ("effort_cost", "crew_share"))
         reading = (first(influence, **key) or {}).get("reading", unobserved)
-        rows.append(
-            [view.title(given["quantity"], case=given["case"]), reading, before, estimate(view.row(**key))]
+        minor = given["quantity"] not in _MAIN
+        rows[minor].append(
+            [view.title(given["quantity"], case=given["case"]), estimate(view.row(**key)), before, reading]
         )
+    head = ["Parameter", "Posterior", "Prior", "Reading"]
     if echoes := view.facts.get("echoes"):
         yield Caution(
             f"These results only echo their priors: {listed([label(name) for name in echoes])}. They are as "
@@ -121,9 +137,11 @@ def parameters(view: View) -> Blocks:
         )
     yield Table(
         f"Parameters before and after the data{', in the base model' * bool(view.basis)}.{medians(view)}",
-        ["Parameter", "Reading", "Prior", "Posterior"],
-        rows,
-        2,
+        head,
+        rows[0],
+    )
+    yield Table(
+        f"The other parameters.{medians(view)}", head, rows[1], folded="Errors, gear, demand and cost"
     )
     yield Picture(
         "priors_and_posteriors",
