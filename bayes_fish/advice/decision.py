@@ -150,6 +150,8 @@ def add_decision(findings: Findings, study: Study, state: Situation, policies: l
         for name, rule in (("chosen rule", chosen), ("best rule with no risk limit", free))
     }
     scores |= _rivals(test, state)
+    # Like for like: neither side of this comparison is held to the risk limit.
+    uninformed = max(scores.values(), key=lambda score: score.npv.mean())
     informed = policy.take(halves[1])
     scores["perfect information"] = test.score(lambda x, _: informed.step(x))
     for name, score in scores.items():
@@ -158,7 +160,7 @@ def add_decision(findings: Findings, study: Study, state: Situation, policies: l
         )
     findings.add("decision_search", tried)
 
-    gain = scores["perfect information"].npv - scores["chosen rule"].npv
+    gain = scores["perfect information"].npv - uninformed.npv
     facts: dict[str, Any] = {name: float(chosen[name]) for name in ("rate", "trigger")}
     findings.facts["decision"] = facts | {
         "closes_at": CLOSES_AT * facts["trigger"],
@@ -167,7 +169,7 @@ def add_decision(findings: Findings, study: Study, state: Situation, policies: l
         "discount_rate": policy.rate,
         "years": settings.years,
         "estimate_cv": settings.estimate_cv,
-        "evpi": float(gain.mean()),
+        "evpi": max(float(gain.mean()), 0.0),
         "evpi_se": float(gain.std() / len(gain) ** 0.5),
         "expected_npv": float(scores["chosen rule"].npv.mean()),
         "draws": [len(half) for half in halves],
@@ -176,4 +178,4 @@ def add_decision(findings: Findings, study: Study, state: Situation, policies: l
         state.opening, "rate", rule_rate(state.opening, chosen["rate"], chosen["trigger"])
     )
     findings.summarise({"rule_catch": by_draw(advised.catch)}, year=state.year)
-    findings.summarise({"evpi": by_draw([gain.mean()])}, discount_rate=policy.rate)
+    findings.summarise({"evpi": by_draw([findings.facts["decision"]["evpi"]])}, discount_rate=policy.rate)

@@ -126,10 +126,7 @@ def _optimum(view: View) -> str:
     text += f" against {parts(economics['effort'])[0]} today." if math.isfinite(today) else "."
     if _unsteady(view):
         share = "" if view.certain else f" in {percent(economics['p_unsteady'])} of draws"
-        text += (
-            f" On paper, fishing in pulses or to extinction pays more still{share}; the losses are measured "
-            "against that."
-        )
+        text += f" On paper, fishing in pulses or to extinction pays more still{share}."
     return text
 
 

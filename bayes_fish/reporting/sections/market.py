@@ -44,15 +44,13 @@ def _finding(view: View, demand: str) -> str:
     if found["p_no_critical"] == 1:
         text += "No discount rate gives more than one. "
     else:
+        critical = estimate({key: 100 * value for key, value in found["critical"].items()}, "per cent")
         lacking = (
             f", in the {percent(1 - found['p_no_critical'])} of draws that have one"
             if found["p_no_critical"]
             else ""
         )
-        text += (
-            "The critical rate, above which there are several, is "
-            f"{estimate({key: 100 * value for key, value in found['critical'].items()}, 'per cent')}{lacking}. "
-        )
+        text += f"The critical rate, above which there are several, is {critical}{lacking}. "
     for row, fleet in ((naive, "If the fleet expects last period's price"), (learning, "If it learns")):
         likeliest = max(_OUTCOMES, key=row.__getitem__)
         chaos = "" if likeliest == "chaos" else f"; chaos {percent(row['chaos'])}"

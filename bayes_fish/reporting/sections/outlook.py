@@ -129,8 +129,8 @@ def decision(view: View) -> Blocks:
         "The grey points are scored on the first half of the draws.",
     )
     yield (
-        f"A manager who knew the true parameters and biomass would earn {view.amount(found['evpi'], 'npv')} "
-        "more than the chosen rule, on average "
-        f"(simulation error {view.amount(found['evpi_se'], 'npv', 1)}). That expected value of perfect "
-        "information is the most that better data could be worth."
+        "A manager who knew the true parameters and biomass would earn "
+        f"{view.amount(found['evpi'], 'npv', 2)} more, on average, than the most valuable of the other "
+        f"rules (simulation error {view.amount(found['evpi_se'], 'npv', 1)}). That expected value of "
+        "perfect information is the most that better data could add to the fishery's value."
     )
