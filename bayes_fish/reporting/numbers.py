@@ -54,7 +54,7 @@ def parts(found: Mapping[str, Any], centre: str = "median") -> tuple[str, str]:
         or _missing(upper)
         or not upper - lower > 1e-9 * min(abs(lower), abs(upper))
     ):
-        return exact(middle), ""
+        return number(middle, len(f"{abs(middle):.0f}") if 1e4 <= abs(middle) < 1e6 else 4), ""
     gaps = [gap for gap in (middle - lower, upper - middle) if 0 < gap < math.inf]
     size, word = _scale(middle or upper)
 

@@ -115,7 +115,8 @@ def test_information_is_worth_more_the_less_is_known(tmp_path, pick):
         result = economics(
             tmp_path,
             500,
-            {"r": {"median": 0.5, "log_sd": spread}},
+            {"r": {"median": 0.5, "log_sd": spread}, "demand_intercept": 12, "demand_slope": 0.02},
+            model={"demand": "linear"},
             decision={"estimate_cv": spread},
             sampler={"draws": 250},
         )

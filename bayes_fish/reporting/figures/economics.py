@@ -127,6 +127,10 @@ def harvest_rules(view: View) -> Figure:
             left.plot(
                 rows["biomass"], rows["median"], label=f"Discount rate {rate(discount)}", **look(number)
             )
+    if (closure := view.row("minimum_biomass", discount_rate=view.rate)) and closure["defined"]:
+        left.axvline(
+            closure["median"], color=INK, linewidth=0.9, linestyle=":", label="Minimum biomass, median"
+        )
     annual = view.table("harvest_rules", quantity="annual_catch")
     band(right, annual, "biomass")
     for panel, title in ((left, "Feedback rule, as a rate"), (right, "Annual policy, the year's catch")):
