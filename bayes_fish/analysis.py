@@ -11,14 +11,14 @@ from bayes_fish.advice.alternatives import add_alternative, judge_alternatives
 from bayes_fish.advice.assumed import assumed
 from bayes_fish.advice.decision import add_decision
 from bayes_fish.advice.description import add_description
-from bayes_fish.advice.findings import Findings, by_draw
+from bayes_fish.advice.findings import Check, Findings, by_draw
 from bayes_fish.advice.fleet_plans import add_fleet
 from bayes_fish.advice.management import add_management
 from bayes_fish.advice.market_risk import add_market
-from bayes_fish.advice.model_checks import add_model_checks
+from bayes_fish.advice.model_checks import add_model_checks, annual_step_check
 from bayes_fish.advice.prices import add_prices
 from bayes_fish.advice.prior_checks import add_prior_checks
-from bayes_fish.advice.projections import add_projections
+from bayes_fish.advice.projections import add_projections, after_interim
 from bayes_fish.advice.refit_checks import add_refit_checks
 from bayes_fish.advice.residual_checks import add_residuals
 from bayes_fish.advice.sampler_checks import sampler_checks
@@ -80,6 +80,7 @@ def _add_posterior(findings: Findings, fitted: Fitted, state: Situation) -> None
     }
     findings.facts["swept_q"] = bool(stock.design.swept_q)
     add_model_checks(findings, stock)
+    findings.facts["process_error"] = not stock.design.deterministic
 
 
 def _add_ensemble(findings: Findings, fitted: Fitted, base: Situation) -> Situation:
@@ -168,7 +169,7 @@ def _add_advice(
         progress.stage("Projecting")
         add_projections(findings, study, state, policies[0] if policies else None)
         if policies:
-            add_decision(findings, study, state, policies)
+            add_decision(findings, study, after_interim(study, state), policies)
     if (
         study.settings.market
         and state.has_costs
@@ -176,6 +177,13 @@ def _add_advice(
     ):
         progress.stage("Testing the market's stability")
         add_market(findings, study, state, prices)
+    asked = {
+        "[[scenario]]": (study.settings.scenario, "scenarios"),
+        "[market]": (study.settings.market, "market_outcomes"),
+    }
+    for section in (name for name, (given, table) in asked.items() if given and table not in findings.tables):
+        remedy = "It needs a price, a cost of effort and the fleet's q; scenarios also need the stock's size."
+        findings.checks.append(Check("Economics", f"{section} was not run", "not run", "run", "warn", remedy))
     return policies[0] if policies else None
 
 
@@ -226,7 +234,8 @@ def _assess(findings: Findings, fitted: Fitted, base: Situation, checks: bool, p
     if other := fitted.among(refits.other_dynamics(study), "dynamics"):
         fits = {study.settings.model.dynamics: fitted.stock} | other
         _add_side_by_side(findings, fitted, "dynamics", "Annual against continuous dynamics", fits, policy)
-    if study.settings.economics.initial_biomass:
+    stated = (study.settings.economics.initial_biomass, study.settings.priors.r, study.settings.priors.K)
+    if all(given and not given.default for given in stated):
         _add_assumed(findings, fitted, base, policy)
 
 
@@ -239,6 +248,7 @@ def _without_fit(findings: Findings, study: Study, progress: Progress) -> None:
         add_prices(findings, found.prices, {}, float(np.median(found.sample.values["msy"])))
     add_surveys(findings, study, fitted=False)
     add_swept_area(findings, study, np.zeros(1))
+    findings.checks += annual_step_check(found.situation)
     findings.facts["draws"] = len(found.sample)
 
 

@@ -80,7 +80,14 @@ def true_situation(study, truth, paths):
     fishery = Fishery.of(curve, **{name: truth[name] for name in ("r", "K", "q", "effort_cost")})
     biomass, pressure = paths[["biomass"]].to_numpy(), paths[["f_over_fmsy"]].to_numpy()[:-1]
     return situation(
-        study, fishery, None, int(paths["year"].iloc[-1]), biomass, study.observed.catch[:, None], pressure
+        study,
+        fishery,
+        None,
+        int(paths["year"].iloc[-1]),
+        biomass,
+        study.observed.catch[:, None],
+        pressure,
+        study.observed.effort[:, None],
     )
 
 

@@ -69,7 +69,7 @@ def assumed(study: Study) -> Assumed:
     values |= {as_sd(name): draws**0.5 for name, draws in values.items() if as_sd(name) != name}
     if priors["r"].schaefer:
         values["r"] = values["r"] * values["shape"] / 2
-    rates = data.catch_per_effort
+    rates = data.present_catch_per_effort
     swept = bool(settings.swept_area) and bool(np.isfinite(rates).any())
     if "q" not in priors or priors["q"].is_flat:
         typical = (
@@ -85,16 +85,19 @@ def assumed(study: Study) -> Assumed:
     if swept:
         first = int(np.isfinite(rates).argmax())
         catch, year = data.catch[first:, None], after
+        effort = np.where(np.isfinite(data.fleet_effort), data.catch / rates, np.nan)[first:, None]
         biomass = np.append(rates[first:], np.nan)[:, None] / swept_catchability(values)
         for t in np.flatnonzero(np.isnan(biomass[1:, 0])):
             biomass[t + 1] = fishery.step(biomass[t], "catch", catch[t]).biomass
         rate = fishery.step(biomass[:-1], "catch", catch).rate
     else:
-        catch = rate = np.zeros((0, count))
+        catch = rate = effort = np.zeros((0, count))
         year, biomass = (
             settings.economics.start_year or after,
             values.get("initial_biomass", np.full(count, np.nan))[None],
         )
-    state = situation(study, fishery, prices, year or UNDATED_START, biomass, catch, rate / fishery.f_msy)
+    state = situation(
+        study, fishery, prices, year or UNDATED_START, biomass, catch, rate / fishery.f_msy, effort
+    )
     values |= {"msy": fishery.msy, "b_msy": fishery.b_msy, "f_msy": fishery.f_msy}
     return Assumed(priors, Sample(values), prices, state)

@@ -147,7 +147,7 @@ def add_decision(findings: Findings, study: Study, state: Situation, policies: l
     chosen, free = (tried.iloc[_best(value, risk, allowed)] for allowed in (bounds.risk, 1.0))
     scores = {
         name: test.by_rate(lambda estimate, rule=rule: rule_rate(estimate, rule["rate"], rule["trigger"]))  # type: ignore[misc]
-        for name, rule in (("chosen rule", chosen), ("best rule with no risk limit", free))
+        for name, rule in (("chosen rule", chosen), ("the same family with no risk limit", free))
     }
     scores |= _rivals(test, state)
     # Like for like: neither side of this comparison is held to the risk limit.

@@ -47,7 +47,7 @@ def _add_curves(findings: Findings, fishery: Fishery, fleet: Fleet) -> None:
 
 
 def _add_open_access(findings: Findings, study: Study, state: Situation, fishery: Fishery) -> None:
-    effort = study.observed.effort[len(study.observed.effort) - len(state.years) :, None]
+    effort = state.past_effort
     past = (effort, accounts(fishery, state.catch, effort)["profit"]) if len(effort) else None
     path = open_access_path(
         fishery,

@@ -80,10 +80,10 @@ def _swept_area(rows: _Rows, study: Study) -> None:
                 replica,
                 note="It changes with the unit of mass, and is no catchability.",
             )
-    if not study.settings.swept_area or not np.isfinite(data.catch_per_effort).any():
+    if not study.settings.swept_area or not np.isfinite(data.present_catch_per_effort).any():
         return
     q = swept_catchability({name: given.median for name, given in gear_priors(study).items()})
-    biomass = data.catch_per_effort / q
+    biomass = data.present_catch_per_effort / q
     unfished = [survey.value for survey in data.surveys if survey.unfished]
     K = (
         prior(study, "K").median
@@ -98,7 +98,7 @@ def _swept_area(rows: _Rows, study: Study) -> None:
         "ols",
         f"Given K = {K:,.6g}, and the gear at its medians.",
     )
-    effort = data.catch / data.catch_per_effort
+    effort = data.catch / data.present_catch_per_effort
     rows.line(
         "catch on effort × biomass",
         "q",
@@ -117,7 +117,7 @@ def _swept_area(rows: _Rows, study: Study) -> None:
 
 def _equilibrium(rows: _Rows, study: Study) -> None:
     data = study.observed
-    rates = data.catch_per_effort
+    rates = data.present_catch_per_effort
     for curve in ("schaefer", "fox") if np.isfinite(rates).any() else ():
         method, fit = (
             f"equilibrium {curve.title()}",

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_fish.advice.findings import Findings, by_draw, judged, quantiles, share
+from bayes_fish.advice.findings import Check, Findings, by_draw, judged, quantiles, share
+from bayes_fish.advice.projections import after_interim
 from bayes_fish.advice.situation import Situation
 from bayes_fish.bioeconomics.feedback import feedback_rule
 from bayes_fish.bioeconomics.kinds import KIND_NAMES, Kind
@@ -41,14 +42,15 @@ def compounding(study: Study, state: Situation) -> tuple[float, int]:
     return rate, given.compound_to or state.year - 1
 
 
-def _recorded_effort(study: Study, state: Situation) -> Array:
-    return study.observed.effort[len(study.observed.effort) - len(state.years) :]
-
-
 def path_losses(study: Study, state: Situation, policy: Policy) -> xr.Dataset:
-    effort = _recorded_effort(study, state)
     return losses(
-        state.fishery, policy, state.years, state.biomass, state.catch, effort, *compounding(study, state)
+        state.fishery,
+        policy,
+        state.years,
+        state.biomass,
+        state.catch,
+        state.past_effort,
+        *compounding(study, state),
     )
 
 
@@ -75,7 +77,7 @@ def _add_steady_states(findings: Findings, study: Study, state: Situation) -> No
         findings.summarise(steady[_STEADY], case)
         kept.append(steady[_STEADY[:5]])
         if len(state.years):
-            last = (state.biomass[-2], state.catch[-1], _recorded_effort(study, state)[-1])
+            last = (state.biomass[-2], state.catch[-1], state.past_effort[-1])
             lost = steady_losses(priced, steady, state.year - 1, *last, *compounding(study, state))
             findings.summarise(lost[_LOSSES + _PARTS], case, year=state.year - 1)
         for rate, kind in zip(rates, steady.kind.values, strict=True) if case == "static" else ():
@@ -213,8 +215,24 @@ def add_management(findings: Findings, study: Study, state: Situation) -> list[P
         findings.facts["economics"]["p_rent_forgone"] = (
             share(totals[0].rent_forgone.dropna("draw") > 0) if totals[0].rent_forgone.count() else np.nan
         )
-    _add_rules(findings, study, state, policies)
+    _add_rules(findings, study, after_interim(study, state), policies)
     findings.tabulate("optimum_sensitivity", optimum_sensitivity(state.fishery, settings.discount_rates[0]))
     findings.tables["optimum_sensitivity"]["unit"] = "%"
     _add_checks(findings, state, policies[0])
+    data, costed = study.observed, settings.index or findings.facts.get("guessed_cost")
+    if data.fleet_index and not data.effort_is_fleets and not costed:
+        remedy = (
+            "The cost of effort must be that of one such unit, or every economic figure is wrong. Add an "
+            "effort column, or confirm the unit by naming the index in [economics] index."
+        )
+        findings.checks.append(
+            Check(
+                "Economics",
+                "Unit of effort",
+                f"catch over '{data.fleet_index}'",
+                "an effort series",
+                "warn",
+                remedy,
+            )
+        )
     return policies

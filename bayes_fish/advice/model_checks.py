@@ -4,6 +4,7 @@ import numpy as np
 from scipy import stats
 
 from bayes_fish.advice.findings import Check, Findings, judged, quantiles, share
+from bayes_fish.advice.situation import Situation, fitted_situation
 from bayes_fish.inference.fitting import StockFit
 from bayes_fish.inputs.indices import Index
 
@@ -13,16 +14,31 @@ _REVERSAL = 0.25  # a swing back, as a share of the whole range
 _STRAINED = 0.2
 
 
-def annual_strain(fit: StockFit) -> tuple[float, float]:
-    """P(r > 2), where the annual step oscillates, and P(F > 1 in some year), where the catch
-    exceeds the opening stock.
-    """
-    values = fit.sample.values
-    return share(values["r"] > 2), share(np.nanmax(values["f_over_fmsy"], axis=0) * values["f_msy"] > 1)
+def annual_step_check(state: Situation) -> list[Check]:
+    """An annual step oscillates if r > 2, and strains if a catch exceeds the opening stock."""
+    fishery = state.fishery
+    if fishery.continuous.all():
+        return []
+    fast, heavy = share(fishery.r > 2), share((state.catch > state.biomass[:-1]).any(axis=0))
+    value = f"P(r > 2) {fast:.0%}; P(catch above the opening stock) {heavy:.0%}"
+    remedy = (
+        "This stock turns over within the year, which an annual step handles badly. Set [model] dynamics = "
+        '"continuous".'
+    )
+    return [
+        judged(
+            _GROUP,
+            "Annual step",
+            value,
+            f"each {_STRAINED:.0%} or less",
+            max(fast, heavy) <= _STRAINED,
+            remedy,
+        )
+    ]
 
 
 def is_strained(fit: StockFit) -> bool:
-    return not fit.study.continuous and max(annual_strain(fit)) > _STRAINED
+    return any(check.verdict == "warn" for check in annual_step_check(fitted_situation(fit, None)))
 
 
 def one_way(index: Index) -> str:
@@ -32,7 +48,7 @@ def one_way(index: Index) -> str:
     parts = np.searchsorted(sorted(index.options.q_break), index.years, side="right")
     logs = np.log(index.values[parts == np.bincount(parts).argmax()])
     if len(logs) < 5:
-        return ""
+        return "is too short to tell"
     if np.ptp(logs) < 0.05:
         return "is flat"
     smooth, trend = np.convolve(logs, np.ones(3) / 3, "valid"), stats.spearmanr(np.arange(len(logs)), logs)[0]
@@ -55,7 +71,7 @@ def _contrast(fit: StockFit) -> Check:
             + " and the surveys" * surveyed
             + ". Add catch per effort or a survey series.",
         )
-    shapes = [one_way(index) for index in indices]
+    shapes = [one_way(index) for index in sorted(indices, key=lambda index: -len(index.years))]
     return judged(
         _GROUP,
         "Contrast in the index",
@@ -97,19 +113,7 @@ def add_model_checks(findings: Findings, fit: StockFit) -> None:
         _span("B/Bmsy", values["b_over_bmsy"][-2]),
         _span("F/Fmsy", values["f_over_fmsy"][-2]),
     ]
-    if not fit.study.continuous:
-        fast, heavy = annual_strain(fit)
-        findings.checks.append(
-            judged(
-                _GROUP,
-                "Annual step",
-                f"P(r > 2) {fast:.0%}; P(catch above the opening stock) {heavy:.0%}",
-                f"each {_STRAINED:.0%} or less",
-                not is_strained(fit),
-                "This stock turns over within the year, which an annual step handles badly. Set [model] "
-                'dynamics = "continuous".',
-            )
-        )
+    findings.checks += annual_step_check(fitted_situation(fit, None))
     indices = fit.study.observed.indices
     findings.facts["one_way"] = bool(indices) and all(map(one_way, indices))
     findings.facts["catch_only"] = all(

@@ -84,7 +84,12 @@ def _price_checks(fit: PriceFit) -> list[Check]:
                 "note",
             )
         )
-    if "price_trend" not in design.priors and len(design.years) >= FEWEST_PRICES and fit.prediction:
+    if (
+        "price_trend" not in design.priors
+        and np.ptp(design.log_price) > 0
+        and len(design.years) >= FEWEST_PRICES
+        and fit.prediction
+    ):
         line = stats.linregress(
             design.years, np.median(design.log_price[:, None] - fit.prediction.mean, axis=1)
         )

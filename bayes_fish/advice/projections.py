@@ -4,7 +4,7 @@ Every strategy meets the same good and bad years, so that their differences are 
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -63,6 +63,25 @@ def project(start: Array, steps: Sequence[Step], shocks: Array) -> Run:
 
 def process_shocks(fishery: Fishery, years: int, rng: np.random.Generator) -> Array:
     return np.exp(fishery.process_sd * rng.standard_normal((years, len(fishery))))
+
+
+def after_interim(study: Study, state: Situation) -> Situation:
+    """The stock once the catches already fixed are taken, with no history."""
+    if not (catches := study.settings.projection.interim_catch) or not state.known:
+        return state
+    shocks = process_shocks(state.fishery, len(catches), generator(study, "projections"))
+    run, none = (
+        project(state.opening, [held(state.fishery, "catch", catch) for catch in catches], shocks),
+        state.catch[:0],
+    )
+    return replace(
+        state,
+        year=state.year + len(catches),
+        biomass=run.biomass[-1:],
+        catch=none,
+        f_over_fmsy=none,
+        past_effort=none,
+    )
 
 
 def _catch_levels(settings: Projection, state: Situation) -> list[float]:

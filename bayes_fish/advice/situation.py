@@ -21,6 +21,7 @@ from bayes_fish.inputs.study import Study
 class Situation:
     """`biomass` opens each year of catch and then `year`, the first to be advised on. NaN is unknown.
 
+    `past_effort` is the record, as the effort that today's gear would have needed.
     `effort` is the fleet's today. `mean_price` is the observed mean at the last year's price level.
     """
 
@@ -29,6 +30,7 @@ class Situation:
     biomass: Array
     catch: Array
     f_over_fmsy: Array
+    past_effort: Array
     effort: Array
     mean_price: Array
 
@@ -81,7 +83,7 @@ def fishery_of(study: Study, values: dict[str, Array], q: Array | float, prices:
 
 def _todays_effort(study: Study, fishery: Fishery, biomass: Array, catch: Array) -> Array:
     """The study's word; else the last year's, on record or implied by its catch; else a scenario's first."""
-    settings, recorded = study.settings, study.observed.effort[-1:]
+    settings, recorded = study.settings, study.observed.fleet_effort[-1:]
     if settings.fleet.effort is not None:
         effort = settings.fleet.effort
     elif settings.fleet.boats:
@@ -116,10 +118,31 @@ def situation(
     biomass: Array,
     catch: Array,
     f_over_fmsy: Array,
+    past_effort: Array,
 ) -> Situation:
-    catch = np.broadcast_to(catch, (len(catch), len(fishery)))
+    catch, past_effort = (
+        np.broadcast_to(series, (len(catch), len(fishery))) for series in (catch, past_effort)
+    )
     effort = _todays_effort(study, fishery, biomass, catch)
-    return Situation(fishery, year, biomass, catch, f_over_fmsy, effort, _mean_price(fishery, prices))
+    return Situation(
+        fishery, year, biomass, catch, f_over_fmsy, past_effort, effort, _mean_price(fishery, prices)
+    )
+
+
+def _in_todays_gear(fit: StockFit) -> Array:
+    """Effort times q then over q now, by year and draw."""
+    data, values = fit.study.observed, fit.sample.values
+    effort = np.repeat(data.fleet_effort[:, None], len(fit.sample), axis=1)
+    for source in fit.design.sources if fit.design.fleet_q else ():
+        if source.name == data.fleet_index and source.kind == "index":
+            gain = (1 + values[source.creep]) ** source.elapsed[:, None] if source.creep else 1.0
+            ratio = np.broadcast_to(
+                gain * values[source.scale] / values[fit.design.fleet_q],
+                (len(source.position), len(fit.sample)),
+            )
+            within = source.position < len(effort)
+            effort[source.position[within]] *= ratio[within]
+    return effort
 
 
 def fitted_situation(fit: StockFit, prices: PriceFit | None) -> Situation:
@@ -134,6 +157,7 @@ def fitted_situation(fit: StockFit, prices: PriceFit | None) -> Situation:
         values["biomass"],
         catch,
         values["f_over_fmsy"][:-1],
+        _in_todays_gear(fit),
     )
 
 

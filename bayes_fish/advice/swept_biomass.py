@@ -42,7 +42,7 @@ class Pair:
 
 def pairs(study: Study) -> list[Pair]:
     data = study.observed
-    rates = dict(zip(data.years.tolist(), data.catch_per_effort, strict=True))
+    rates = dict(zip(data.years.tolist(), data.present_catch_per_effort, strict=True))
     return [
         Pair(s, rates[s.year])
         for s in data.surveys
@@ -93,9 +93,13 @@ def conflict_p(ratio: Array) -> float:
 
 def _add_band(findings: Findings, study: Study, gear: dict[str, Array]) -> None:
     data, priors = study.observed, gear_priors(study)
-    q, known = swept_catchability(gear), np.isfinite(data.catch_per_effort)
+    q, known = swept_catchability(gear), np.isfinite(data.present_catch_per_effort)
     findings.summarise(
-        {"swept_area_biomass": by_draw(data.catch_per_effort[known, None] / q, year=data.years[known])}
+        {
+            "swept_area_biomass": by_draw(
+                data.present_catch_per_effort[known, None] / q, year=data.years[known]
+            )
+        }
     )
     variances = np.array(
         [0.0 if priors[name].is_fixed else np.log(draws).var() for name, draws in gear.items()]
@@ -189,7 +193,7 @@ def add_swept_area(findings: Findings, study: Study, index_sd: Array) -> None:
     """`index_sd` holds draws of the error of catch per effort, from a fit that these surveys do not
     inform.
     """
-    if not study.settings.swept_area or not np.isfinite(study.observed.catch_per_effort).any():
+    if not study.settings.swept_area or not np.isfinite(study.observed.present_catch_per_effort).any():
         return
     rng = generator(study, "swept area")
     gear = prior_draws(gear_priors(study), rng, _DRAWS)

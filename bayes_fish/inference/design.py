@@ -147,7 +147,7 @@ def _index_sources(study: Study, index: Index, case: str, priors: dict[str, Prio
         within = (index.years >= start) & (index.years < stop)
         if not within.any():
             continue
-        latest = stop > index.years.max()  # a prior on q is for the present gear; earlier ones are left free
+        latest = stop == np.inf  # a prior on q is for the present gear; earlier ones are left free
         scale = key("q", case) if latest else key("earlier_q", f"{index.name} before {stop}")
         given = (options.q or (None if index.absolute else study.settings.priors.q)) if latest else None
         if index.absolute and not given and latest:

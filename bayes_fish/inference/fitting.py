@@ -23,7 +23,7 @@ from bayes_fish.inputs.defaults import optional_prior
 from bayes_fish.inputs.priors import Prior
 from bayes_fish.inputs.study import Study
 
-PRIOR_DRAWS = 2000
+_PRIOR_DRAWS = (200, 2000)  # as many as the posterior has, within these limits
 
 
 def generator(study: Study, purpose: str) -> np.random.Generator:
@@ -46,7 +46,9 @@ class StockFit:
 
     @cached_property
     def prior(self) -> Sample:
-        return stock_prior(self.design, generator(self.study, "prior"), PRIOR_DRAWS)
+        return stock_prior(
+            self.design, generator(self.study, "prior"), int(np.clip(len(self.sample), *_PRIOR_DRAWS))
+        )
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,13 @@ class PriceFit:
 
     @cached_property
     def prior(self) -> Sample:
-        return Sample(prior_draws(self.priors, generator(self.study, "price prior"), PRIOR_DRAWS))
+        return Sample(
+            prior_draws(
+                self.priors,
+                generator(self.study, "price prior"),
+                int(np.clip(len(self.sample), *_PRIOR_DRAWS)),
+            )
+        )
 
 
 def cost_priors(study: Study) -> dict[str, Prior]:

@@ -75,11 +75,6 @@ def _with_effort(
             both = {year: Point(year, value) for year, value in points.items()} | own
             return Series(series.name, "index", tuple(both[year] for year in sorted(both)))
     taken = any(series.name.casefold() == FROM_EFFORT for series in given)
-    if given:
-        notes.warn(
-            "Catch over effort is fitted as an index beside the others. If one of them is made from the "
-            "same logbooks, list the independent ones in [model] indices."
-        )
     name = "catch per effort" if taken else FROM_EFFORT
     return Series(name, "index", tuple(Point(year, value) for year, value in points.items()))
 
@@ -126,8 +121,8 @@ def _index(series: Series, settings: Settings, years: Array, notes: Notes) -> In
 
 def abundance_indices(
     stock: Stock, settings: Settings, years: Array, catch: Array, effort: Array, notes: Notes
-) -> tuple[tuple[Index, ...], str | None]:
-    """The indices in use, and the name of the one whose q is the fleet's."""
+) -> tuple[tuple[Index, ...], str | None, str | None]:
+    """The indices in use; the name of the one whose q is the fleet's; and that of catch over effort."""
     given = list(stock.of_kind("index", "biomass"))
     from_effort = _with_effort(given, years, catch, effort, notes)
     offered = {series.name: series for series in ([from_effort] if from_effort else []) + given}
@@ -146,6 +141,11 @@ def abundance_indices(
     made = [_index(series, settings, years, notes) for name, series in offered.items() if name in chosen]
     indices = tuple(filter(None, made))
     relative = [index.name for index in indices if not index.absolute]
+    if from_effort and from_effort.name in relative and len(relative) > 1:
+        notes.warn(
+            "Catch over effort is fitted as an index beside the others. If one of them is made from the "
+            "same logbooks, list the independent ones in [model] indices."
+        )
     fleet = settings.economics.index or (from_effort.name if from_effort else None)
     if fleet is None and len(relative) == 1 and sum(s.kind == "index" for s in offered.values()) == 1:
         fleet = relative[0]
@@ -154,4 +154,4 @@ def abundance_indices(
             "[swept_area] does not inform the fit, as no index in it is catch over effort. Add an effort "
             "column, or name the index that the gear belongs to with [economics] index."
         )
-    return indices, fleet if fleet in relative else None
+    return indices, fleet if fleet in relative else None, from_effort.name if from_effort else None

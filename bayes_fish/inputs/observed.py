@@ -31,6 +31,7 @@ class Observed:
     fleet_index: str | None = None
     surveys: tuple[SurveyEstimate, ...] = ()
     warnings: tuple[str, ...] = ()
+    effort_is_fleets: bool = True
 
     @property
     def priced(self) -> Array:
@@ -38,14 +39,30 @@ class Observed:
         return np.isfinite(self.price) & (self.catch > 0)
 
     @property
+    def fleet(self) -> Index | None:
+        return next((index for index in self.indices if index.name == self.fleet_index), None)
+
+    @property
+    def fleet_effort(self) -> Array:
+        """The effort on record, unless the fleet's q is that of another index, and so in another unit."""
+        return self.effort if self.effort_is_fleets else np.full(len(self.years), np.nan)
+
+    @property
     def catch_per_effort(self) -> Array:
-        """By year: that of the effort series, or else the fleet's index."""
-        values = np.full(len(self.years), np.nan)
-        for index in self.indices:
-            if index.name == self.fleet_index:
-                values = index.on(self.years)
-        fished = (self.effort > 0) & (self.catch > 0)
-        return np.where(fished, self.catch / np.where(fished, self.effort, 1), values)
+        """By year: that of the fleet's effort, or else its index."""
+        values = self.fleet.on(self.years) if self.fleet else np.full(len(self.years), np.nan)
+        fished = (self.fleet_effort > 0) & (self.catch > 0)
+        return np.where(fished, self.catch / np.where(fished, self.fleet_effort, 1), values)
+
+    @property
+    def present_catch_per_effort(self) -> Array:
+        """As today's gear would have had it: NaN before a break in q, and corrected for the median creep."""
+        rates = self.catch_per_effort
+        if not self.fleet:
+            return rates
+        options = self.fleet.options
+        gain = (1 + (options.creep.median if options.creep else 0.0)) ** (self.years[-1] - self.years)
+        return np.where(self.years >= max(options.q_break, default=0), rates * gain, np.nan)
 
 
 def _on(years: Array, series: Series | None) -> Array:
@@ -134,7 +151,9 @@ def observe(stock: Stock | None, settings: Settings, origin: str) -> Observed:
     if deflator and not notes.faults:
         price = _deflated(years, price, deflator, notes)
 
-    indices, fleet_index = abundance_indices(stock, settings, years, _on(years, catches), effort, notes)
+    indices, fleet_index, of_effort = abundance_indices(
+        stock, settings, years, _on(years, catches), effort, notes
+    )
     surveys = survey_estimates(settings, years, notes)
     for prior in settings.depletion:
         if not years[0] <= prior.year <= years[-1] + 1:
@@ -146,5 +165,15 @@ def observe(stock: Stock | None, settings: Settings, origin: str) -> Observed:
     vessels = _on(years, stock.named("vessels"))
     warnings = tuple(dict.fromkeys(notes.warnings))
     return Observed(
-        years, catch, effort, price, vessels, bool(deflator), indices, fleet_index, surveys, warnings
+        years,
+        catch,
+        effort,
+        price,
+        vessels,
+        bool(deflator),
+        indices,
+        fleet_index,
+        surveys,
+        warnings,
+        fleet_index in (None, of_effort),
     )

@@ -91,7 +91,14 @@ def tiles(view: View) -> list[Tile]:
             else []
         )
     if loss := _loss(view, "rent_forgone"):
-        made.append(tile("Cost of mismanagement", loss, view.unit("loss"), "rent forgone, discounted"))
+        made.append(
+            tile(
+                "Cost of mismanagement",
+                loss,
+                view.unit("loss"),
+                "rent forgone against pulse fishing" if _unsteady(view) else "rent forgone",
+            )
+        )
     if "msy" in facts and len(made) < 4:
         made.append(tile("MSY", facts["msy"], mass, "the largest lasting catch"))
     return made
@@ -132,14 +139,23 @@ def _optimum(view: View) -> str:
 
 def _cost(view: View, rent: Row, notional: Row) -> str:
     years, money = view.series("rent_forgone", "path")["year"], view.unit("loss")
-    doubt = ", so the record may have done as well as the optimum" if rent["lower"] <= 0 else ""
-    return (
-        f"From {years.min():.0f} to {years.max():.0f} the fishery gave up {estimate(rent, money)} of rent, "
-        f"discounted to {years.min():.0f}{doubt}. "
-        f"The notional loss is {estimate(notional, money)}. The two differ because the notional loss is not "
-        "discounted, counts the same "
-        "gap in the stock again every year, and gives no credit for years of excess catch. Rent forgone is "
-        "the one to quote."
+    what = "rent" if view.facts["economics"]["objective"] == "profit" else "welfare"
+    text = (
+        f"From {years.min():.0f} to {years.max():.0f} the fishery gave up {estimate(rent, money)} of {what}"
+    )
+    text += f", discounted to {years.min():.0f}" * (
+        view.rate > 0
+    ) + ", measured against fishing in pulses" * _unsteady(view)
+    text += ", so the record may have done as well as the optimum" * (rent["lower"] <= 0)
+    return text + (
+        f". The notional loss is {estimate(notional, money)}. The two differ because the notional loss "
+        f"{'is not discounted, ' * (view.rate > 0)}counts the same gap in the stock again every year, and "
+        "gives no credit for years of excess catch. "
+        + (
+            "Both overstate what a steady fishery could have gained."
+            if _unsteady(view)
+            else "The first is the one to quote."
+        )
     )
 
 
@@ -202,7 +218,8 @@ def sentences(view: View) -> list[str]:
         if facts.get(table, {}).get("depends")
     ]
     if facts["job"] in ("assess", "economics") and "economics" not in facts:
-        lacking = "effort series, or no cost for it" if "demand" in facts else "prices"
+        lacking = "cost of effort" if facts["fleet_index"] else "index of catch over effort in its fit"
+        lacking = lacking if "demand" in facts else "prices"
         made.append(
             f"The study has no {lacking}, so there is no economic optimum and no cost of mismanagement "
             "to give."
@@ -231,6 +248,10 @@ def trust(view: View) -> Trust:
         reasons.append(f"The data add little to the prior for {listed(echoes)}.")
     if facts.get("guessed_cost"):
         reasons.append("The cost of effort is a default guess, and every economic figure rests on it.")
+    if 0 < (lacking := facts.get("economics", {}).get("p_no_optimum", 0)) < 1:
+        reasons.append(
+            f"{percent(lacking)} of draws have no economic optimum, and the economic figures leave them out."
+        )
     if warned:
         shown = warned if len(warned) <= 5 else [*warned[:4], f"{len(warned) - 4} more"]
         reasons.append(

@@ -126,3 +126,26 @@ def test_the_ensemble_pools_by_weight_and_feeds_the_economics(fishery, brief, pi
     draws = result.to_arviz().posterior
     optimum = draws["optimal_biomass"].sel(case="dynamic", discount_rate=0.05)
     assert ((optimum > 10_000) == (draws["ensemble_K"] == 50_000)).all()
+
+
+def test_effort_with_older_gear_is_not_counted_as_waste(fishery, pick):
+    def wasted(factor):
+        effort = fishery["effort"] * np.where(fishery["year"] < 2003, factor, 1)
+        result = assess(
+            fishery.assign(effort=effort),
+            index={"cpue": {"q_break": 2003}},
+            priors={"effort_cost": 500},
+            economics={"discount_rates": 0.05},
+        )
+        return pick(result.summary, "effort_loss", "path", 0.05)["median"]
+
+    assert wasted(3) == pytest.approx(wasted(1), rel=0.15)
+
+
+def test_effort_is_in_the_unit_of_the_index_that_the_economics_use(fishery, brief):
+    frame = fishery.assign(index=1000 * (fishery["catch"] / fishery["effort"]) * np.resize([0.9, 1.1], 26))
+    named = assess(frame, economics={"index": "index"}, priors={"effort_cost": 5e5}, sampler=brief)
+    today = named.tables["fleet_points"].query("point == 'today' and quantity == 'effort'")["median"].item()
+    assert today == pytest.approx(fishery["effort"].iloc[-1] / 1000, rel=0.3)
+    unnamed = assess(frame.drop(columns="effort"), priors={"effort_cost": 500}, sampler=brief)
+    assert check(unnamed, "Unit of effort")["verdict"] == "warn"

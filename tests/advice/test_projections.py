@@ -57,6 +57,7 @@ def test_interim_catches_come_first_and_the_advice_follows_them(tmp_path, pick):
     assert pick(result.summary, "ices_advice", year=2021)["median"] == pytest.approx(
         0.25 * (biomass / 500 / 0.5) * biomass
     )
+    assert pick(result.summary, "recommended_catch", "", 0.05, 2021)["median"] == 0
     assert (
         result.tables["projections"].query("quantity == 'catch' and year == 2020")["median"].round(6) == 60
     ).all()

@@ -89,3 +89,9 @@ def test_the_width_is_shared_by_variance(fishery):
         .set_index("quantity")["share"]
     )
     assert_allclose(shares[["wing_spread", "retention", "nets"]], [0.2, 0.8, 0], atol=0.01)
+
+
+def test_the_gear_is_compared_only_with_surveys_made_since_it_changed(fishery):
+    surveys = [{"name": str(year), "year": year, "value": 5000} for year in (1995, 2010)]
+    findings = compared(fishery, surveys, 0.5, index={"cpue": {"q_break": 2000}})
+    assert list(findings.tables["survey_ratios"]["survey"]) == ["2010"]

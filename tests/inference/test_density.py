@@ -128,10 +128,7 @@ def assert_same_density(target, model, point_of, points, symbolic=True):
 
 @pytest.mark.parametrize(
     "option",
-    [
-        pytest.param(name, marks=[pytest.mark.quick] * (name in ("plain", "continuous pella")))
-        for name in OPTIONS
-    ],
+    [pytest.param(name, marks=[pytest.mark.quick] * (name in ("plain", "continuous"))) for name in OPTIONS],
 )
 def test_stock_density(frame, option):
     study, rng = Study.load(frame, **OPTIONS[option]), np.random.default_rng(0)

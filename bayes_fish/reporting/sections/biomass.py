@@ -204,7 +204,8 @@ def alternatives(view: View) -> Blocks:
         yield Heading("Fitted or assumed")
         yield (
             "The study also states the stock's size and catchability outright, and `bayes-fish economics` "
-            "works from those alone. " + depends(view, "assumed", "which is used")
+            "works from those alone. Its last biomass is that of its starting year. "
+            + depends(view, "assumed", "which is used")
         )
         yield _side_by_side(
             view, "assumed", "The fit, against the study's assumed values with their uncertainty."

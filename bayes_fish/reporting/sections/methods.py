@@ -42,10 +42,10 @@ def _model(view: View) -> Iterator[str]:
             )
         return
     yield (
-        f"We fitted a Bayesian {'state-space ' * model['process_error']}{_GROWTH[model['growth']]} "
+        f"We fitted a Bayesian {'state-space ' * facts['process_error']}{_GROWTH[model['growth']]} "
         f"surplus-production model (Meyer and Millar 1999), {step}, "
         f"to the catches of {facts['years'][0]} to {facts['years'][1]}, "
-        f"{'with lognormal process error' if model['process_error'] else 'with no process error'}."
+        f"{'with lognormal process error' if facts['process_error'] else 'with no process error'}."
     )
     yield (
         f"Reported catch had a lognormal error with a log sd of {model['catch_log_sd']:g}."

@@ -105,8 +105,15 @@ def decision(view: View) -> Blocks:
                 f"to a closure at {view.amount(found['closes_at'])}"
             )
         yield (
-            f"The chosen rule fishes at F = {number(found['rate'], 2)}{shape}. From today's stock that is a "
+            f"The chosen rule fishes at F = {number(found['rate'], 2)}{shape}. In {bounds['year']} that is a "
             f"catch of {view.say('rule_catch')}."
+        )
+    chosen, *rivals, _ = records(view.table("decision"))
+    if better := [
+        row["rule"] for row in rivals[1:] if row["mean"] > chosen["mean"] and row["risk"] <= bounds["risk"]
+    ]:
+        yield Caution(
+            f"Outside that family of rules, {listed(better)} also keeps within the limit, and is worth more."
         )
     value = "NPV" if found["discount_rate"] else "yearly benefit"
     rows = [
