@@ -51,7 +51,7 @@ def test_with_no_shocks_any_other_history_forgoes_rent(d, random_fisheries):
     catch = np.linspace(0.9, 0.1, 8)[:, None] * fishery.msy
     lost = losses(fishery, annual_policy(fishery, d), range(8), biomass, catch, np.full(8, np.nan))
     assert (lost.total_rent_forgone > 0).all()
-    assert lost.to_array().notnull().all()
+    assert lost.to_dataarray().notnull().all()
 
 
 def test_a_catch_beyond_the_stock_is_flagged(thesis_shrimp):

@@ -25,14 +25,14 @@ def closed_form(r, K, z, d):
 @pytest.mark.quick
 def test_shrimp_optima(thesis_shrimp):
     static = steady_state(thesis_shrimp(demand=constant(8226.30)), [0.10])
-    assert_allclose(static[OPTIMUM].to_array().squeeze(), [6092.24, 3774.87, 6339.91, 6911.87], rtol=1e-5)
+    assert_allclose(static[OPTIMUM].to_dataarray().squeeze(), [6092.24, 3774.87, 6339.91, 6911.87], rtol=1e-5)
     dynamic = steady_state(thesis_shrimp(), [0.10, 0.05, 0])
     right = [
         [6592.81, 3699.78, 5741.99, 6253.56],
         [6728.13, 3669.43, 5580.36, 6028.20],
         [6866.35, 3634.02, 5415.26, 5800.23],
     ]
-    assert_allclose(dynamic[OPTIMUM].to_array().squeeze().T, right, rtol=1e-5)
+    assert_allclose(dynamic[OPTIMUM].to_dataarray().squeeze().T, right, rtol=1e-5)
     assert_allclose(dynamic.marginal_value[0], 3592.87, rtol=1e-5)
     assert (dynamic.kind == Kind.INTERIOR).all()
 
@@ -147,8 +147,8 @@ def test_sensitivity_follows_the_closed_form(d):
 
     steps = 1e-20j * np.diag([1, 2.0, 0.6])
     right = np.transpose([logs(*(np.array([d, 2.0, 0.6]) + step)).imag * 1e20 for step in steps])
-    assert_allclose(moves.isel(draw=0).to_array(), right, atol=1e-6)
-    assert (moves.isel(draw=1).to_array() == 0).all()
+    assert_allclose(moves.isel(draw=0).to_dataarray(), right, atol=1e-6)
+    assert (moves.isel(draw=1).to_dataarray() == 0).all()
 
 
 def test_sensitivity_to_price_moves_the_whole_demand_curve(thesis_shrimp):
