@@ -1,7 +1,9 @@
 """From a study and its fits to all that can be said of them. Nothing here samples a posterior."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -24,7 +26,7 @@ from bayes_fish.advice.residual_checks import add_residuals
 from bayes_fish.advice.sampler_checks import sampler_checks
 from bayes_fish.advice.situation import Situation, fitted_situation, pooled
 from bayes_fish.advice.swept_biomass import add_surveys, add_swept_area
-from bayes_fish.bioeconomics.policy import Policy
+from bayes_fish.bioeconomics.policy import Policy, annual_policy
 from bayes_fish.fishery.demand import FORMS
 from bayes_fish.fits import PRICES, STOCK, Job
 from bayes_fish.inference.design import as_sd
@@ -43,6 +45,7 @@ class Fitted:
 
     study: Study
     samples: Mapping[str, Sample]
+    policies: dict[int, Future[Policy]] = field(default_factory=dict)  # solved ahead, by id of the sample
 
     @cached_property
     def stock(self) -> StockFit:
@@ -118,7 +121,8 @@ def _add_side_by_side(
 ) -> None:
     """`policy` is that of the study's own fit, if it has been solved."""
     for name, fit in fits.items():
-        known = policy if fit is fitted.stock else None
+        ahead = fitted.policies.pop(id(fit.sample), None)
+        known = policy if fit is fitted.stock else ahead and ahead.result()
         add_alternative(
             findings,
             table,
@@ -224,8 +228,18 @@ def _add_baselines(findings: Findings, study: Study) -> None:
 def _assess(findings: Findings, fitted: Fitted, base: Situation, checks: bool, progress: Progress) -> None:
     study = fitted.study
     progress.stage("Checking the fit")
-    _add_diagnostics(findings, fitted, checks)
-    _add_baselines(findings, study)
+    with ThreadPoolExecutor(1) as pool:  # the checks hold the interpreter, and the solver does not
+        others = fitted.among(refits.anchors(study), "anchor") | fitted.among(
+            refits.other_dynamics(study), "dynamics"
+        )
+        for fit in others.values():
+            if fit is not fitted.stock and (state := fitted_situation(fit, fitted.prices)).has_economics:
+                rate = study.settings.economics.discount_rates[0]
+                fitted.policies[id(fit.sample)] = pool.submit(
+                    copy_context().run, annual_policy, state.fishery, rate
+                )
+        _add_diagnostics(findings, fitted, checks)
+        _add_baselines(findings, study)
     state = _add_ensemble(findings, fitted, base) if study.settings.variant else base
     policy = _add_advice(findings, study, state, fitted.prices, progress)
     policy = policy if state is base else None

@@ -50,7 +50,7 @@ def run_fits(study: Study, job: Job, checks: bool, progress: Progress) -> dict[s
     others = refits.anchors(study) if job != "fit" else []
     if job == "assess":
         others += refits.variants(study) + (refits.diagnostics(study) if checks else [])
-        others += refits.other_dynamics(study) if study.continuous else []
+        others[:0] = refits.other_dynamics(study) if study.continuous else []  # often the slowest, so first
     tasks: dict[str, Callable[[], Sample | None]] = {STOCK: partial(fit_stock, study)}
     for refit in (refit for refit in others if not refit.repeats(study)):
         required = refit.role == "variant"

@@ -109,9 +109,11 @@ def _stricter(effort: _Effort, verdict: Convergence, draws: int, may_stiffen: bo
     damping, target_accept = effort.damping, effort.target_accept
     if verdict.divergences:
         target_accept = next((level for level in _STRICTER if level > target_accept), target_accept)
-        if may_stiffen and (verdict.divergences > _MANY * draws or not first) and damping < np.inf:
+        persistent = effort.attempt > 2 or (verdict.divergences > 2 and not first)
+        if may_stiffen and (verdict.divergences > _MANY * draws or persistent) and damping < np.inf:
+            # The old guide's mixing says little of the new one's.
             damping, thin = (
-                (_STIFF, max(thin, 3)) if damping < _STIFF else (np.inf, max(round(1.3 * thin), 4))
+                (_STIFF, min(max(thin, 3), 4)) if damping < _STIFF else (np.inf, min(max(thin, 4), 8))
             )
     return _Effort(
         target_accept, effort.tune, effort.draws, min(thin, _MOST_THINNED), damping, effort.attempt + 1
