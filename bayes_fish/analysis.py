@@ -122,7 +122,7 @@ def _add_side_by_side(
     """`policy` is that of the study's own fit, if it has been solved."""
     for name, fit in fits.items():
         ahead = fitted.policies.pop(id(fit.sample), None)
-        known = policy if fit is fitted.stock else ahead and ahead.result()
+        known = policy if fit is fitted.stock else ahead.result() if ahead else None
         add_alternative(
             findings,
             table,
