@@ -1,15 +1,13 @@
 """From a study and its fits to all that can be said of them. Nothing here samples a posterior."""
 
 from collections.abc import Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from dataclasses import asdict, dataclass, field
-from functools import cached_property
+from dataclasses import asdict
 
 import numpy as np
 
 from bayes_fish.advice import refits, status
-from bayes_fish.advice.alternatives import add_alternative, judge_alternatives
 from bayes_fish.advice.assumed import assumed
 from bayes_fish.advice.decision import add_decision
 from bayes_fish.advice.description import add_description
@@ -24,46 +22,16 @@ from bayes_fish.advice.projections import add_projections, after_interim
 from bayes_fish.advice.refit_checks import add_refit_checks
 from bayes_fish.advice.residual_checks import add_residuals
 from bayes_fish.advice.sampler_checks import sampler_checks
-from bayes_fish.advice.situation import Situation, fitted_situation, pooled
+from bayes_fish.advice.situation import Situation, fitted_situation
 from bayes_fish.advice.swept_biomass import add_surveys, add_swept_area
 from bayes_fish.bioeconomics.policy import Policy, annual_policy
+from bayes_fish.comparisons import add_assumed, add_biomass_comparison, add_ensemble, add_side_by_side
 from bayes_fish.fishery.demand import FORMS
-from bayes_fish.fits import PRICES, STOCK, Job
-from bayes_fish.inference.design import as_sd
-from bayes_fish.inference.fitting import PriceFit, StockFit, generator
+from bayes_fish.fits import Fitted, Job
+from bayes_fish.inference.fitting import PriceFit
 from bayes_fish.inference.sample import Sample
-from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.study import Study
 from bayes_fish.progress import Progress
-
-BASE = "base"
-
-
-@dataclass(frozen=True)
-class Fitted:
-    """A study's samples, each with the study that it came from."""
-
-    study: Study
-    samples: Mapping[str, Sample]
-    policies: dict[int, Future[Policy]] = field(default_factory=dict)  # solved ahead, by id of the sample
-
-    @cached_property
-    def stock(self) -> StockFit:
-        return StockFit(self.study, self.samples[STOCK])
-
-    @cached_property
-    def prices(self) -> PriceFit | None:
-        form = self.study.demand
-        return PriceFit(self.study, form, self.samples[PRICES]) if form else None
-
-    def among(self, candidates: list[refits.Refit], role: refits.Role) -> dict[str, StockFit]:
-        return {
-            refit.name: self.stock
-            if refit.repeats(self.study)
-            else StockFit(refit.study, self.samples[refit.key])
-            for refit in candidates
-            if refit.role == role and (refit.key in self.samples or refit.repeats(self.study))
-        }
 
 
 def _add_posterior(findings: Findings, fitted: Fitted, state: Situation) -> None:
@@ -84,79 +52,6 @@ def _add_posterior(findings: Findings, fitted: Fitted, state: Situation) -> None
     findings.facts["swept_q"] = bool(stock.design.swept_q)
     add_model_checks(findings, stock)
     findings.facts["process_error"] = not stock.design.deterministic
-
-
-def _add_ensemble(findings: Findings, fitted: Fitted, base: Situation) -> Situation:
-    study = fitted.study
-    members = {BASE: fitted.stock} | fitted.among(refits.variants(study), "variant")
-    weights = np.array([study.settings.weight, *(variant.weight for variant in study.settings.variant)])
-    states = [
-        base if fit is fitted.stock else fitted_situation(fit, fitted.prices) for fit in members.values()
-    ]
-    for (name, fit), state, weight in zip(members.items(), states, weights / weights.sum(), strict=True):
-        add_alternative(findings, "variants", name, study, state, fit.sample.converged, weight=weight)
-        if weight and fit is not fitted.stock and fit.sample.convergence:
-            findings.checks += [
-                check for check in sampler_checks(fit.sample.convergence, name) if check.verdict == "fail"
-            ]
-    judge_alternatives(findings, "variants", "Variants")
-    ensemble = pooled(states, weights.tolist(), generator(study, "ensemble"))
-    sound = all(fit.sample.converged for fit, weight in zip(members.values(), weights, strict=True) if weight)
-    add_alternative(findings, "variants", "ensemble", study, ensemble, sound, weight=1.0)
-    pooled_values = {name: getattr(ensemble.fishery, name) for name in ("r", "K", "msy", "b_msy", "f_msy")}
-    findings.summarise({name: by_draw(draws) for name, draws in pooled_values.items()}, "ensemble")
-    status.add_history(findings, ensemble, "ensemble")
-    findings.draws |= {f"ensemble_{name}": by_draw(draws) for name, draws in pooled_values.items()}
-    findings.draws |= {f"ensemble_{name}": path for name, path in status.history(ensemble).items()}
-    return ensemble
-
-
-def _add_side_by_side(
-    findings: Findings,
-    fitted: Fitted,
-    table: str,
-    title: str,
-    fits: dict[str, StockFit],
-    policy: Policy | None,
-) -> None:
-    """`policy` is that of the study's own fit, if it has been solved."""
-    for name, fit in fits.items():
-        ahead = fitted.policies.pop(id(fit.sample), None)
-        known = policy if fit is fitted.stock else ahead.result() if ahead else None
-        add_alternative(
-            findings,
-            table,
-            name,
-            fitted.study,
-            fitted_situation(fit, fitted.prices),
-            fit.sample.converged,
-            known,
-        )
-    judge_alternatives(findings, table, title)
-    findings.facts[table]["used"] = next((name for name, fit in fits.items() if fit is fitted.stock), "")
-
-
-def _add_biomass_comparison(findings: Findings, fitted: Fitted, policy: Policy | None) -> None:
-    anchored = fitted.among(refits.anchors(fitted.study), "anchor")
-    if anchored:
-        _add_side_by_side(findings, fitted, "anchors", "What sets the stock's size", anchored, policy)
-    free = anchored.get("neither", fitted.stock)
-    errors = [
-        source.error for source in free.design.sources if source.name == free.study.observed.fleet_index
-    ]
-    add_surveys(findings, fitted.study, fitted=True)
-    add_swept_area(findings, fitted.study, free.sample.values[as_sd(errors[0])] if errors else np.zeros(1))
-
-
-def _add_assumed(findings: Findings, fitted: Fitted, base: Situation, policy: Policy | None) -> None:
-    """A study that states its stock's size is shown from that statement too."""
-    try:
-        stated = assumed(fitted.study).situation
-    except InputError:  # it states too little
-        return
-    add_alternative(findings, "assumed", "fitted", fitted.study, base, fitted.stock.sample.converged, policy)
-    add_alternative(findings, "assumed", "assumed", fitted.study, stated, True)
-    judge_alternatives(findings, "assumed", "Fitted against assumed")
 
 
 def _add_advice(
@@ -240,17 +135,17 @@ def _assess(findings: Findings, fitted: Fitted, base: Situation, checks: bool, p
                 )
         _add_diagnostics(findings, fitted, checks)
         _add_baselines(findings, study)
-    state = _add_ensemble(findings, fitted, base) if study.settings.variant else base
+    state = add_ensemble(findings, fitted, base) if study.settings.variant else base
     policy = _add_advice(findings, study, state, fitted.prices, progress)
     policy = policy if state is base else None
     progress.stage("Comparing the alternatives")
-    _add_biomass_comparison(findings, fitted, policy)
+    add_biomass_comparison(findings, fitted, policy)
     if other := fitted.among(refits.other_dynamics(study), "dynamics"):
         fits = {study.settings.model.dynamics: fitted.stock} | other
-        _add_side_by_side(findings, fitted, "dynamics", "Annual against continuous dynamics", fits, policy)
+        add_side_by_side(findings, fitted, "dynamics", "Annual against continuous dynamics", fits, policy)
     stated = (study.settings.economics.initial_biomass, study.settings.priors.r, study.settings.priors.K)
     if all(given and not given.default for given in stated):
-        _add_assumed(findings, fitted, base, policy)
+        add_assumed(findings, fitted, base, policy)
 
 
 def _without_fit(findings: Findings, study: Study, progress: Progress) -> None:
@@ -286,6 +181,6 @@ def analyse(
             else:
                 status.add_status(findings, base)
             if job == "comparison":
-                _add_biomass_comparison(findings, fitted, None)
+                add_biomass_comparison(findings, fitted, None)
             findings.summarise({"converged": by_draw([float(findings.converged)])})
     return findings

@@ -1,18 +1,20 @@
 """Runs every fit that a job needs. Each is kept under a key, so that a saved result needs no refit."""
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import copy_context
-from functools import partial
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import Literal, TypeAlias
 
 from bayes_fish.advice import refits
 from bayes_fish.advice.model_checks import is_strained
 from bayes_fish.advice.prices import FEWEST_PRICES
+from bayes_fish.bioeconomics.policy import Policy
 from bayes_fish.fishery.compiled import cores
 from bayes_fish.fishery.demand import FORMS
 from bayes_fish.inference.design import design_of
-from bayes_fish.inference.fitting import StockFit, fit_prices, fit_stock
+from bayes_fish.inference.fitting import PriceFit, StockFit, fit_prices, fit_stock
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.study import Study
@@ -20,6 +22,33 @@ from bayes_fish.progress import Progress
 
 Job: TypeAlias = Literal["assess", "fit", "comparison", "baselines", "economics"]
 STOCK, PRICES = "stock", "prices"
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A study's samples, each with the study that it came from."""
+
+    study: Study
+    samples: Mapping[str, Sample]
+    policies: dict[int, Future[Policy]] = field(default_factory=dict)  # solved ahead, by id of the sample
+
+    @cached_property
+    def stock(self) -> StockFit:
+        return StockFit(self.study, self.samples[STOCK])
+
+    @cached_property
+    def prices(self) -> PriceFit | None:
+        form = self.study.demand
+        return PriceFit(self.study, form, self.samples[PRICES]) if form else None
+
+    def among(self, candidates: list[refits.Refit], role: refits.Role) -> dict[str, StockFit]:
+        return {
+            refit.name: self.stock
+            if refit.repeats(self.study)
+            else StockFit(refit.study, self.samples[refit.key])
+            for refit in candidates
+            if refit.role == role and (refit.key in self.samples or refit.repeats(self.study))
+        }
 
 
 def _optional(fit: Callable[..., Sample], *arguments: object) -> Sample | None:

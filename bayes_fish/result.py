@@ -9,7 +9,7 @@ import xarray as xr
 
 from bayes_fish.inputs.errors import InputError, suggestion
 from bayes_fish.inputs.study import Study
-from bayes_fish.reporting import headline
+from bayes_fish.reporting.digest import as_text
 from bayes_fish.storage.record import Record
 from bayes_fish.storage.saving import all_tables, check_table, save
 from bayes_fish.storage.sheets import marked
@@ -82,7 +82,7 @@ class Result:
         return Path(folder)
 
     def __repr__(self) -> str:
-        return headline.as_text(self._record.findings)
+        return as_text(self._record.findings)
 
     def _repr_html_(self) -> str:
         from bayes_fish.reporting.page import card

@@ -14,9 +14,9 @@ from threadpoolctl import threadpool_limits
 
 from bayes_fish.advice.findings import Findings
 from bayes_fish.advice.refits import has_both_anchors
-from bayes_fish.analysis import Fitted, analyse
+from bayes_fish.analysis import analyse
 from bayes_fish.fishery.compiled import cores
-from bayes_fish.fits import Job, run_fits
+from bayes_fish.fits import Fitted, Job, run_fits
 from bayes_fish.inference.design import design_of
 from bayes_fish.inference.fitting import arviz_groups, cost_priors
 from bayes_fish.inference.price_design import price_design_of

@@ -17,13 +17,13 @@ import bayes_fish
 from bayes_fish.advice.least_squares import dynamic_fit
 from bayes_fish.advice.management import path_losses
 from bayes_fish.advice.situation import fitted_situation, situation
-from bayes_fish.analysis import Fitted
 from bayes_fish.bioeconomics.policy import annual_policy
 from bayes_fish.bioeconomics.steady import steady_state
 from bayes_fish.classical.equilibrium import fit_equilibrium
 from bayes_fish.fishery.compiled import cores, one_core
 from bayes_fish.fishery.demand import Demand
 from bayes_fish.fishery.draws import Fishery
+from bayes_fish.fits import Fitted
 from bayes_fish.inputs.prior_forms import parse_prior
 
 PRIORS = {

@@ -13,8 +13,8 @@ import bayes_fish
 from bayes_fish.advice.findings import Findings
 from bayes_fish.advice.residual_checks import add_residuals
 from bayes_fish.advice.swept_biomass import CONFLICT_BELOW, conflict_p, pairs, surveyed_log_q
-from bayes_fish.analysis import Fitted
 from bayes_fish.fishery.compiled import cores, one_core
+from bayes_fish.fits import Fitted
 from bayes_fish.inputs.defaults import prior
 
 PRESSURE = np.concatenate([np.linspace(0.2, 1.9, 14), np.linspace(1.9, 0.4, 5), np.full(7, 0.5)])

@@ -22,13 +22,14 @@ import psutil
 import xarray as xr
 
 import bayes_fish
-from bayes_fish.advice import refits
+from bayes_fish.advice import decision, fleet_plans, management, market_risk, projections, refits
 from bayes_fish.advice.findings import Findings
 from bayes_fish.advice.situation import fitted_situation
-from bayes_fish.analysis import Fitted
+from bayes_fish.fits import Fitted, run_fits
 from bayes_fish.inference import compat
 from bayes_fish.inference.design import design_of
 from bayes_fish.inference.stock_target import starting_points, stock_target
+from bayes_fish.progress import Progress
 
 HERE = Path(__file__).parent
 ALBACORE = HERE.parent / "data/albacore/published.toml"
@@ -123,10 +124,6 @@ def peers(folder):
 
 
 def jobs(folder):
-    from bayes_fish.advice import decision, fleet_plans, management, market_risk, projections
-    from bayes_fish.fits import run_fits
-    from bayes_fish.progress import Progress
-
     result = bayes_fish.assess("shrimp", progress=False)  # fills the cache
     for arguments in (
         ["--help"],

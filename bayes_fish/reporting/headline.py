@@ -1,13 +1,10 @@
 """The answer, in a few numbers and plain sentences that follow from them."""
 
 import math
-import textwrap
 from typing import NamedTuple
 
-from bayes_fish.advice.findings import Findings
-from bayes_fish.advice.quantities import label
 from bayes_fish.reporting.numbers import estimate, listed, parts, percent, rate
-from bayes_fish.reporting.view import Row, View, first, records
+from bayes_fish.reporting.view import Row, View, first
 
 _CHOICES = {
     "dynamics": "the choice of annual or continuous dynamics",
@@ -22,14 +19,6 @@ class Tile(NamedTuple):
     unit: str
     interval: str
     note: str
-
-
-class Trust(NamedTuple):
-    """`tone` is fail, warn or pass."""
-
-    tone: str
-    verdict: str
-    reasons: list[str]
 
 
 def _likelihood(p_above: float, reference: str, certain: bool) -> str:
@@ -225,93 +214,3 @@ def sentences(view: View) -> list[str]:
             "to give."
         )
     return made
-
-
-def trust(view: View) -> Trust:
-    facts, checks = view.facts, view.findings.checks
-    failed, warned = (
-        [check.name for check in checks if check.verdict == verdict] for verdict in ("fail", "warn")
-    )
-
-    reasons = []
-    if facts["job"] == "economics":
-        reasons.append("Nothing was fitted: every number follows from the study's priors.")
-    if facts.get("catch_only"):
-        reasons.append("This is a fit to catch alone, and its status rests on the priors.")
-    if facts.get("one_way"):
-        reasons.append("The index lacks contrast, so the data say little about r and K apart.")
-    if echoes := [
-        label(name)
-        for name in facts.get("echoes", [])
-        if name in ("r", "schaefer_r", "K", "msy", "b_over_bmsy")
-    ]:
-        reasons.append(f"The data add little to the prior for {listed(echoes)}.")
-    if facts.get("guessed_cost"):
-        reasons.append("The cost of effort is a default guess, and every economic figure rests on it.")
-    if 0 < (lacking := facts.get("economics", {}).get("p_no_optimum", 0)) < 1:
-        reasons.append(
-            f"{percent(lacking)} of draws have no economic optimum, and the economic figures leave them out."
-        )
-    if warned:
-        shown = warned if len(warned) <= 5 else [*warned[:4], f"{len(warned) - 4} more"]
-        reasons.append(
-            f"{len(warned)} of {len(checks)} checks warn{'s' * (len(warned) == 1)}: {'; '.join(shown)}."
-        )
-    if failed:
-        cause = f"The fit did not converge: it failed on {listed(failed)}. The checks say what to do."
-        return Trust("fail", "Do not rely on these numbers.", [cause, *reasons])
-    if reasons:
-        return Trust("warn", "Use with care.", ["The fit converged."] * view.fitted + reasons)
-    if not view.fitted:
-        return Trust(
-            "warn",
-            "Classical estimates only.",
-            ["Their intervals leave out process error, and are often too narrow."],
-        )
-    scope = "" if facts["job"] == "assess" else " `assess` runs more of them."
-    return Trust(
-        "pass",
-        "No check warns.",
-        [
-            f"The fit converged, and none of its {len(checks)} checks found fault.{scope} The intervals "
-            "still assume that the model is right."
-        ],
-    )
-
-
-def main_rows(view: View) -> list[tuple[str, str]]:
-    """The few estimates that a terminal or a notebook shows."""
-    if view.facts["job"] == "baselines":
-        return [
-            (
-                f"{row['method']}: {row['quantity']}".removesuffix(": "),
-                " ".join(filter(None, [estimate(row, row["unit"], "estimate").strip("–"), row["note"]])),
-            )
-            for row in records(view.table("baselines"))
-        ]
-    rows = [(label(name), view.say(name, view.basis)) for name in ("r", "K", "msy", "b_msy", "f_msy")]
-    rows += [
-        (tile.title, f"{tile.value} {tile.unit}".strip() + (f" ({tile.interval})" if tile.interval else ""))
-        for tile in tiles(view)
-        if tile.title != "MSY"
-    ]
-    if found := view.facts.get("comparison"):
-        rows.append(("Swept area / surveys", estimate(found["ratio"])))
-    return rows
-
-
-def as_text(findings: Findings) -> str:
-    view = View(findings)
-    rows, doubt = main_rows(view), trust(view)
-    width = max((len(name) for name, _ in rows), default=0)
-    kind = "estimates" if view.facts["job"] == "baselines" else "medians"
-    lines = [view.facts["name"] + ("" if view.certain else f": {kind} and {view.level} intervals"), ""]
-    lines += [f"  {name:<{width}}  {value}" for name, value in rows]
-    paragraphs = [" ".join([doubt.verdict, *doubt.reasons]), *sentences(view)]
-    if sampler := view.facts.get("sampler"):
-        ess = min(sampler["ess_bulk"], sampler["ess_tail"])
-        paragraphs.append(
-            f"Sampler: R-hat {sampler['rhat']:.3f}, ESS {ess:,.0f}, divergences {sampler['divergences']}."
-        )
-    text = "\n".join(lines) + "".join(f"\n\n{textwrap.fill(paragraph, 100)}" for paragraph in paragraphs)
-    return text.replace("−", "-").replace("×", "x").replace("–", "-")

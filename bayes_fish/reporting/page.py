@@ -13,7 +13,9 @@ from markupsafe import Markup, escape
 from bayes_fish.advice.findings import Findings
 from bayes_fish.reporting import headline
 from bayes_fish.reporting.blocks import Block, Heading, Picture, Table
+from bayes_fish.reporting.digest import main_rows
 from bayes_fish.reporting.sections import SECTIONS
+from bayes_fish.reporting.trust import trust
 from bayes_fish.reporting.view import View
 
 _KINDS = {
@@ -88,7 +90,7 @@ def page(findings: Findings, pictures: Mapping[str, bytes], run: Mapping[str, An
         view=view,
         kind=_KINDS[view.facts["job"]],
         tiles=headline.tiles(view),
-        trust=headline.trust(view),
+        trust=trust(view),
         sentences=headline.sentences(view),
         sections=sections,
         pictures=pictures,
@@ -100,7 +102,7 @@ def card(findings: Findings) -> str:
     view = View(findings)
     return template("card.html").render(
         view=view,
-        rows=headline.main_rows(view),
-        trust=headline.trust(view),
+        rows=main_rows(view),
+        trust=trust(view),
         sentences=headline.sentences(view),
     )

@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -99,8 +100,6 @@ def test_a_stock_that_kills_its_process_fails_alone():
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_rows(stocks, local, tmp_path):
-    from concurrent.futures import ThreadPoolExecutor
-
     options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path / "scratch")}
     with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, ThreadPoolExecutor(1) as pool:
         run = pool.submit(
