@@ -1,6 +1,6 @@
 """Every classical baseline that a study's data allow, as tables and summary rows."""
 
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -199,7 +199,7 @@ def _dynamic(rows: _Rows, study: Study) -> None:
 
 def _demand(rows: _Rows, study: Study) -> None:
     data = study.observed
-    forms = get_args(demand_curves.FittedForm) if data.priced.any() else ()
+    forms = demand_curves.FITTED_FORMS if data.priced.any() else ()
     fits = {
         form: demand_curves.fit_demand(
             data.catch[data.priced], data.price[data.priced], form, level=rows.level

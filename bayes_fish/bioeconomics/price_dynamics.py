@@ -40,9 +40,6 @@ class Outcome(IntEnum):
     UNDEFINED = 4
 
 
-OUTCOME_NAMES: dict[int, str] = {outcome: outcome.name.lower().replace("_", " ") for outcome in Outcome}
-
-
 class _Paths(NamedTuple):
     """By expectations, rate and draw, `early` has price, alpha and beta in each period, and `end` has
     alpha, beta, the last price, the period, the exponent and the expected price on the attractor.

@@ -82,28 +82,6 @@ _break_even_between = root_finder(_entry_gain, 1e-13)
 
 
 @inner
-def constant_price_biomass(draw: Draw, price: float, d: float) -> float:
-    """The optimal steady biomass if this price held at any catch, whatever the draw's demand.
-
-    It is K where fishing never pays and 0 where extinction is optimal. At a constant price the
-    root is unique. An infinite d gives open access.
-    """
-    r, K, m, continuous, q, s, cost, share = draw[:8]
-    flat = Draw(r, K, m, continuous, q, s, cost, share, price, 0.0, 0.0, demand.CONSTANT, draw.welfare)
-    kept = net_price(flat, 0.0)
-    if kept <= cost_of_catch(flat, K):
-        return K
-    break_even = (cost / (q * kept)) ** (1.0 / s) if s > 0.0 else 0.0
-    if math.isinf(d):
-        return break_even
-    low = max(0.999 * break_even, REMNANT * K)
-    at_low = investment_gain((flat, d), low)
-    if at_low <= 0.0:
-        return 0.0
-    return _optimum_between((flat, d), low, K, at_low, investment_gain((flat, d), K))
-
-
-@inner
 def _released(draw: Draw, x: float) -> float:
     """What the last unit of stock fetches, if it is worth taking, on the way down to x."""
     middle = 0.5 * (draw.K - x)

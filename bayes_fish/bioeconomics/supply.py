@@ -74,7 +74,7 @@ def stock_at(draw: Draw, d: float, inverse_price: float, guess: float) -> tuple[
     """The x of this cheapness, below K, and the slope of cheapness there.
 
     Price dynamics solve this millions of times, so it is Newton's method from a guess, kept in
-    a bracket. `steady.constant_price_biomass` gives the same root with no guess.
+    a bracket.
     """
     low, high = REMNANT * draw.K, draw.K
     x, slope = min(max(guess, low), high), math.nan

@@ -34,11 +34,6 @@ class EquilibriumFit:
     msy: Estimate | None
     effort_msy: Estimate | None
 
-    def sustainable_catch(self, effort: Number) -> Array:
-        assert self.line.intercept
-        height = self.line.intercept.value + self.line.slope.value * np.asarray(effort)
-        return effort * (np.exp(height) if self.curve == "fox" else np.maximum(height, 0.0))
-
 
 def fit_equilibrium(
     catch: ArrayLike, effort: ArrayLike, curve: Curve = "schaefer", *, level: float = 0.95

@@ -34,7 +34,7 @@ _LOG_WEIGHTS = {"r": (1, 0, 0), "K": (-1, 1, 0), "msy": (0, 1, 0), "initial_depl
 class ObservationErrorFit:
     """`estimates` and `draws` hold r, K, initial_depletion, msy, b_msy and f_msy.
 
-    `q`, `q_draws`, `fitted` and `observation_sd` go by index. Biomass is at the start of each
+    `q`, `fitted` and `observation_sd` go by index. Biomass is at the start of each
     year, and has one year more than the catch; `rate` is F. The replicate is the last axis of
     all draws. `at_bound` and `unidentified` name quantities; `catch_taken` is False if even the
     best fit cannot give the reported catch.
@@ -43,11 +43,9 @@ class ObservationErrorFit:
     estimates: Mapping[str, Estimate]
     draws: Mapping[str, Array]
     q: Mapping[str, Estimate]
-    q_draws: Mapping[str, Array]
     biomass: Array
     biomass_draws: Array
     rate: Array
-    rate_draws: Array
     fitted: Mapping[str, Array]
     observation_sd: Mapping[str, float]
     sum_of_squares: float
@@ -124,11 +122,9 @@ def fit_observation_error(
         estimates={name: Estimate.from_draws(v[0], v[1:], level) for name, v in values.items()},
         draws={name: v[1:] for name, v in values.items()},
         q={name: Estimate.from_draws(v[0], v[1:], level) for name, v in q.items()},
-        q_draws={name: v[1:] for name, v in q.items()},
         biomass=biomass[:, 0],
         biomass_draws=biomass[:, 1:],
         rate=rate[:, 0],
-        rate_draws=rate[:, 1:],
         fitted={name: np.exp(log_q[i, 0] + schooling * log_fished) for i, name in enumerate(observed)},
         observation_sd=dict(zip(observed, np.sqrt(squares).tolist(), strict=True)),
         sum_of_squares=float(np.sum(best.table[3, :-1] ** 2)),

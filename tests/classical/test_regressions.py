@@ -96,7 +96,6 @@ def test_equilibrium_intervals_cover(curve, msy, best):
         fit = fit_equilibrium(rate * effort, effort, curve, level=0.8)
         hits.append([fit.msy.lower < msy < fit.msy.upper, fit.effort_msy.lower < best < fit.effort_msy.upper])
     assert np.mean(hits, axis=0) == pytest.approx(0.8, abs=3 * (0.16 / 300) ** 0.5)
-    assert fit.sustainable_catch(fit.effort_msy.value) == pytest.approx(fit.msy.value)
     assert fit.msy.se == pytest.approx((fit.msy.upper - fit.msy.lower) / 2 / stats.t.ppf(0.9, 10), rel=0.05)
 
 
