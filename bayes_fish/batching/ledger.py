@@ -64,7 +64,7 @@ def write_summary(folder: Path, stocks: pd.DataFrame) -> None:
     columns = ["stock", *SUMMARY_COLUMNS] + ["warning"] * bool((stocks["verdict"] != "converged").any())
     draft = folder / ".summary.tmp"
     with draft.open("w", encoding="utf-8", newline="") as file:
-        file.write("\ufeff" * (not "".join(stocks["stock"]).isascii()) + ",".join(columns) + "\n")
+        file.write(",".join(columns) + "\n")
         for outcome in _outcomes(folder, stocks["stock"]):
             rows = pd.DataFrame(outcome.summary or {"quantity": ["failed"]})
             warning = {"failed": outcome.reason, "not converged": DOUBTFUL}.get(outcome.verdict, "")

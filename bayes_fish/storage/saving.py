@@ -20,7 +20,7 @@ from bayes_fish.inputs.study import Study
 from bayes_fish.reporting.pictures import start_drawing
 from bayes_fish.storage.folder import MANIFEST, TOOL, explained, files_in, replace_file, whole_folder
 from bayes_fish.storage.record import FORMAT, Record, write_record
-from bayes_fish.storage.sheets import csv_bytes, marked, write_workbook
+from bayes_fish.storage.sheets import csv_bytes, csv_text, marked, write_workbook
 
 REPORT = "report.html"
 _PACKAGES = ("pymc", "nutpie", "arviz", "numba", "numpy", "scipy", "pandas", "xarray", "statsmodels")
@@ -92,7 +92,9 @@ def save(record: Record, folder: Path, report: bool) -> None:
         write_record(record, draft)
         _write_study(record.study, draft)
         tables = all_tables(findings)
-        (draft / "summary.csv").write_bytes(csv_bytes(tables["summary"]))
+        (draft / "summary.csv").write_bytes(
+            csv_text(tables["summary"]).encode()
+        )  # for scripts: no byte order mark
         (draft / "tables").mkdir()
         for name, frame in tables.items():
             (draft / "tables" / f"{name}.csv").write_bytes(csv_bytes(frame))

@@ -17,7 +17,7 @@ def marked(frame: pd.DataFrame, converged: bool) -> pd.DataFrame:
 
 
 def _inert(value: Any) -> Any:
-    return cell(value) if isinstance(value, str) else value
+    return (cell(value) if value else None) if isinstance(value, str) else value
 
 
 def csv_text(frame: pd.DataFrame, header: bool = True) -> str:

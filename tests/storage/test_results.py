@@ -39,6 +39,14 @@ def test_a_moved_folder_reopens_redraws_and_reruns(result, saved, tmp_path):
     pd.testing.assert_frame_equal(bayes_fish.fit(moved, progress=False).summary, result.summary)
 
 
+def test_cells_that_do_not_apply_are_empty(saved):
+    header, *rows = (saved / "summary.csv").read_bytes().splitlines()
+    assert header == b"quantity,case,discount_rate,year,unit,mean,median,lower,upper"
+    assert b"shape,,,,,2,2,2,2" in rows
+    sheet = openpyxl.load_workbook(saved / "tables/tables.xlsx")["summary"]
+    assert ("shape", None, None, None, None, 2, 2, 2, 2) in sheet.values
+
+
 def test_arviz_reads_the_posterior(result, saved, pick):
     draws = arviz.from_netcdf(saved / "posterior.nc")
     assert float(draws.posterior["msy"].median()) == pytest.approx(pick(result.summary, "msy")["median"])
