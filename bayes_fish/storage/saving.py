@@ -92,9 +92,8 @@ def save(record: Record, folder: Path, report: bool) -> None:
         write_record(record, draft)
         _write_study(record.study, draft)
         tables = all_tables(findings)
-        (draft / "summary.csv").write_bytes(
-            csv_text(tables["summary"]).encode()
-        )  # for scripts: no byte order mark
+        plain = csv_text(tables["summary"]).encode()  # for scripts, so with no byte order mark
+        (draft / "summary.csv").write_bytes(plain)
         (draft / "tables").mkdir()
         for name, frame in tables.items():
             (draft / "tables" / f"{name}.csv").write_bytes(csv_bytes(frame))
