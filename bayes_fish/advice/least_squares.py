@@ -177,7 +177,7 @@ def _dynamic(rows: _Rows, study: Study) -> None:
     for name, found in fit.estimates.items():
         doubts = {
             "On a bound of the search.": name in fit.at_bound,
-            "Not identified by the data.": name in fit.unidentified,
+            "Not identified by the data.": {"b_msy": "K", "f_msy": "r"}.get(name, name) in fit.unidentified,
             "Another parameter is on a bound.": bool(fit.at_bound) and name not in fit.at_bound,
             "The fit cannot give the catch.": not fit.catch_taken,
         }
