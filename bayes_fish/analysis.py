@@ -50,7 +50,7 @@ def _add_posterior(findings: Findings, fitted: Fitted, state: Situation) -> None
         "draws": len(stock.sample),
     }
     findings.facts["swept_q"] = bool(stock.design.swept_q)
-    add_model_checks(findings, stock)
+    add_model_checks(findings, stock, state)
     findings.facts["process_error"] = not stock.design.deterministic
 
 

@@ -6,6 +6,7 @@ a `Study`. Further keywords are sections of a study file, such as `priors={"r": 
 
 import logging
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -215,9 +216,7 @@ def report(
                 interval,
                 bar,
             )
-            record = Record(
-                again.study, again.findings, again.samples, again.groups, {**saved.run, "interval": interval}
-            )
+            record = replace(again, run={**saved.run, "interval": interval})
         bar.stage("Drawing the report")
         if record is saved and out is None:
             saving.redraw(record, folder, opening.checked_manifest(folder))

@@ -1,10 +1,9 @@
 """Other fits of the same stock side by side, and whether the advice depends on the choice."""
 
-import numpy as np
-
-from bayes_fish.advice.findings import Findings, by_draw, judged, share
+from bayes_fish.advice.findings import Findings, by_draw, is_unsteady, judged, share
 from bayes_fish.advice.management import path_losses
 from bayes_fish.advice.situation import Situation
+from bayes_fish.advice.status import history
 from bayes_fish.bioeconomics.policy import Policy, annual_policy
 from bayes_fish.bioeconomics.steady import steady_state
 from bayes_fish.inputs.study import Study
@@ -57,14 +56,7 @@ def add_alternative(
         p_overfished=share(last < fishery.b_msy),
     )
     if fished:
-        years = np.append(state.years, state.year)
-        paths = {
-            "biomass": by_draw(state.biomass, year=years),
-            "b_over_bmsy": by_draw(state.biomass / fishery.b_msy, year=years),
-        }
-        findings.tabulate(
-            f"{table}_paths", paths | {"f_over_fmsy": by_draw(state.f_over_fmsy, year=state.years)}, **labels
-        )
+        findings.tabulate(f"{table}_paths", history(state), **labels)
 
 
 def judge_alternatives(findings: Findings, table: str, title: str) -> None:
@@ -75,7 +67,7 @@ def judge_alternatives(findings: Findings, table: str, title: str) -> None:
     catch = (
         "recommended_catch"
         if rows.loc[rows["quantity"] == "recommended_catch", "median"].count() == rows["fit"].nunique()
-        and findings.facts.get("economics", {}).get("p_unsteady", 0) < 0.25
+        and not is_unsteady(findings.facts)
         else "catch_at_fmsy"
     )
     status, catches = (

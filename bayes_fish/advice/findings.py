@@ -15,6 +15,7 @@ from bayes_fish.inputs.series import Units
 
 STATISTICS = ["mean", "median", "lower", "upper"]
 SUMMARY_COLUMNS = ["quantity", "case", "discount_rate", "year", "unit", *STATISTICS]
+UNSTEADY = 0.25  # share of draws
 
 Verdict = Literal["pass", "note", "warn", "fail"]
 
@@ -139,3 +140,8 @@ def by_draw(draws: Any, **coords: Any) -> xr.DataArray:
 
 def share(event: Any) -> float:
     return float(np.mean(event))
+
+
+def is_unsteady(facts: Mapping[str, Any]) -> bool:
+    """Whether the optimum is so often a pulse or extinction that next year's optimal catch is no advice."""
+    return facts.get("economics", {}).get("p_unsteady", 0) >= UNSTEADY

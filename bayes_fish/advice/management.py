@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_fish.advice.findings import Check, Findings, by_draw, judged, quantiles, share
+from bayes_fish.advice.findings import UNSTEADY, Check, Findings, by_draw, judged, quantiles, share
 from bayes_fish.advice.projections import after_interim
 from bayes_fish.advice.situation import Situation
 from bayes_fish.bioeconomics.feedback import feedback_rule
@@ -15,6 +15,7 @@ from bayes_fish.bioeconomics.losses import losses, steady_losses
 from bayes_fish.bioeconomics.policy import Policy, annual_policy
 from bayes_fish.bioeconomics.sensitivity import optimum_sensitivity
 from bayes_fish.bioeconomics.steady import open_access, steady_state
+from bayes_fish.fishery.cost import catch_per_effort
 from bayes_fish.fishery.demand import Demand
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inputs.study import Study
@@ -93,7 +94,7 @@ def _add_path(findings: Findings, study: Study, state: Situation, policy: Policy
     """Returns the totals, if there is a history to judge."""
     if not len(state.years):
         path = policy.path(state.opening, _APPROACH_YEARS)
-        effort = path.catch / (state.fishery.q * path.fished**state.fishery.schooling)
+        effort = path.catch / catch_per_effort(path.fished, state.fishery.q, state.fishery.schooling)
         years = state.year + np.arange(_APPROACH_YEARS)
         series = zip(_PATH, (path.biomass[:-1], path.catch, effort), strict=True)
         findings.summarise(
@@ -169,8 +170,8 @@ def _add_checks(findings: Findings, state: Situation, policy: Policy) -> None:
             "Economics",
             "Draws in which pulses or extinction pay best",
             f"{odd:.1%}",
-            "under 25%",
-            odd < 0.25,
+            f"under {UNSTEADY:.0%}",
+            odd < UNSTEADY,
             "The steady state is then not the best policy. The paths and losses allow for that. An annual "
             "step favours pulses, as it costs the whole catch at the opening stock: compare continuous "
             "dynamics.",

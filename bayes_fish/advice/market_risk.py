@@ -5,26 +5,16 @@ import pandas as pd
 import xarray as xr
 
 from bayes_fish.advice.findings import Findings, quantiles, share
+from bayes_fish.advice.prices import adjusted_prices
 from bayes_fish.advice.situation import Situation, typical
 from bayes_fish.bioeconomics.market import bifurcation, market_stability
 from bayes_fish.bioeconomics.market_equilibria import equilibria, multiplicity
 from bayes_fish.bioeconomics.price_dynamics import Outcome, price_paths
-from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.fitting import PriceFit
 from bayes_fish.inputs.study import Study
 
 _SHIFTS = ["vanishing_price_shift", "vanishing_demand_shift", "overfishing_price_shift"]
 _SCANNED = np.linspace(0, 1, 51)
-
-
-def _observed_prices(prices: PriceFit | None) -> Array:
-    """At the last year's price level."""
-    if prices is None:
-        return np.zeros(0)
-    return np.exp(
-        prices.design.log_price
-        - np.median(prices.sample.values.get("price_trend", 0.0)) * prices.design.elapsed
-    )
 
 
 def _add_outcomes(findings: Findings, found: xr.Dataset, demand: str) -> dict[str, object]:
@@ -59,7 +49,8 @@ def add_market(findings: Findings, study: Study, state: Situation, prices: Price
     """Against the study's stylised demand if it gives one, and against the fishery's own."""
     market, fishery = study.settings.market, state.fishery
     assert market
-    rates, observed = np.array(study.settings.economics.discount_rates), _observed_prices(prices)
+    rates = np.array(study.settings.economics.discount_rates)
+    observed = adjusted_prices(prices) if prices else np.zeros(0)
     line = {"quantity_slope": market.quantity_slope, "quantity_intercept": market.quantity_intercept}
     own = "fitted" if prices and prices.sample.convergence else "given"
     first = "assumed" if market.quantity_slope else own

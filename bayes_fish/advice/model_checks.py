@@ -97,7 +97,7 @@ def _span(name: str, draws: np.ndarray) -> Check:
     )
 
 
-def add_model_checks(findings: Findings, fit: StockFit) -> None:
+def add_model_checks(findings: Findings, fit: StockFit, state: Situation) -> None:
     values = fit.sample.values
     peak = float(np.median(values["b_msy"] / values["K"]))
     findings.checks += [
@@ -113,7 +113,7 @@ def add_model_checks(findings: Findings, fit: StockFit) -> None:
         _span("B/Bmsy", values["b_over_bmsy"][-2]),
         _span("F/Fmsy", values["f_over_fmsy"][-2]),
     ]
-    findings.checks += annual_step_check(fitted_situation(fit, None))
+    findings.checks += annual_step_check(state)
     indices = fit.study.observed.indices
     findings.facts["one_way"] = bool(indices) and all(map(one_way, indices))
     findings.facts["catch_only"] = all(

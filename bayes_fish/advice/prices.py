@@ -68,8 +68,14 @@ def _response(fit: PriceFit) -> tuple[float, float]:
     return float(coefficients[0]), float(stats.t.cdf(coefficients[0] / max(se, 1e-300), df))
 
 
-def _price_checks(fit: PriceFit) -> list[Check]:
-    design, (slope, p) = fit.design, _response(fit)
+def adjusted_prices(fit: PriceFit) -> Array:
+    """The observed prices, at the last year's price level."""
+    drift = np.median(fit.sample.values.get("price_trend", 0.0)) * fit.design.elapsed
+    return np.exp(fit.design.log_price - drift)
+
+
+def _price_checks(fit: PriceFit, slope: float, p: float) -> list[Check]:
+    design = fit.design
     checks = []
     if design.form != "constant":
         checks.append(
@@ -115,12 +121,11 @@ def add_prices(findings: Findings, fit: PriceFit, others: Mapping[str, PriceFit]
         findings.tabulate(
             "demand_curves", {"price": by_draw(curve.price(grid[:, None]), catch=grid)}, form=form
         )
-    drift = np.median(values.get("price_trend", 0.0)) * design.elapsed
     seen = {
         "year": design.years,
         "catch": design.catch,
         "price": np.exp(design.log_price),
-        "adjusted_price": np.exp(design.log_price - drift),
+        "adjusted_price": adjusted_prices(fit),
     }
     findings.add("prices", pd.DataFrame(seen))
     fitted = fit.sample.convergence is not None
@@ -131,8 +136,9 @@ def add_prices(findings: Findings, fit: PriceFit, others: Mapping[str, PriceFit]
         "deflated": fit.study.observed.deflated,
     }
     if fitted:
-        findings.facts["demand"]["responds"] = _response(fit)[1] < 0.05
-        findings.checks += _price_checks(fit)
+        slope, p = _response(fit)
+        findings.facts["demand"]["responds"] = p < 0.05
+        findings.checks += _price_checks(fit, slope, p)
         _add_loo(findings, {fit.form: fit, **others})
     if (cost := fit.priors.get("effort_cost")) and cost.default:
         findings.checks.append(

@@ -16,6 +16,7 @@ _LITTLE_NARROWER = 0.7  # posterior over prior variance of the log
 _HALVED = 0.5
 _LITTLE_MOVED = 0.5  # in prior standard deviations
 _FAR_MOVED = 1.96
+_ECHOES = "only echoes its prior"
 AT_ODDS = "is pulled outside its prior's 95% interval"
 _MAIN = ("r", "schaefer_r", "K", "shape", "schooling", "initial_depletion", "msy", "b_over_bmsy")
 
@@ -47,7 +48,7 @@ def _reading(by_prior: float, by_data: float, narrowing: float, shift: float) ->
     """Power-scaling alone would mislead: where process error dominates, the data's weight hardly matters."""
     unmoved = narrowing > _LITTLE_NARROWER and shift < _LITTLE_MOVED
     if unmoved or (by_data < SENSITIVE <= by_prior and narrowing > _HALVED and shift < 1):
-        return "only echoes its prior"
+        return _ECHOES
     if shift > _FAR_MOVED:
         return AT_ODDS
     return "rests on both prior and data" if by_prior >= SENSITIVE else "set by the data"
@@ -110,7 +111,7 @@ def add_prior_checks(findings: Findings, fit: StockFit) -> None:
                 label(name),
                 value,
                 "the data narrow or move it",
-                not reading.endswith("its prior"),
+                reading != _ECHOES,
                 "This result only echoes its prior. It is as good as the grounds for that prior.",
                 "warn" if name in ("msy", "b_over_bmsy") else "note",
             )
@@ -126,7 +127,7 @@ def add_prior_checks(findings: Findings, fit: StockFit) -> None:
                 "The data and this prior disagree. Re-examine both, and fit a variant with a wider prior.",
             )
         )
-    findings.facts["echoes"] = [row[0] for row in rows if row[0] in _MAIN and row[-1].endswith("its prior")]
+    findings.facts["echoes"] = [row[0] for row in rows if row[0] in _MAIN and row[-1] == _ECHOES]
     gave = float(fit.prior.values["gave_catch"].mean())
     findings.checks.append(
         judged(

@@ -9,7 +9,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from bayes_fish.advice.findings import quantiles
-from bayes_fish.fishery.cost import standard_effort
+from bayes_fish.fishery.cost import catch_per_effort, standard_effort
 from bayes_fish.fishery.demand import Demand
 from bayes_fish.fishery.draws import Fishery
 from bayes_fish.fishery.maths import Array
@@ -92,9 +92,8 @@ def _todays_effort(study: Study, fishery: Fishery, biomass: Array, catch: Array)
     elif np.isfinite(recorded).any():
         effort = recorded[0]
     elif len(catch):
-        effort = catch[-1] / (
-            fishery.q * fishery.step(biomass[-2], "catch", catch[-1]).fished ** fishery.schooling
-        )
+        fished = fishery.step(biomass[-2], "catch", catch[-1]).fished
+        effort = catch[-1] / catch_per_effort(fished, fishery.q, fishery.schooling)
     else:
         effort = settings.scenario[0].effort[0] if settings.scenario else np.nan
     return np.full(len(fishery), effort, float)

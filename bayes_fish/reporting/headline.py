@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from bayes_fish.advice.findings import is_unsteady
 from bayes_fish.reporting.numbers import estimate, listed, parts, percent, rate
 from bayes_fish.reporting.view import Row, View, first
 
@@ -35,11 +36,6 @@ def _recommended(view: View) -> Row | None:
     return found if found and found["defined"] > 0 else None
 
 
-def _unsteady(view: View) -> bool:
-    """Whether the optimum is so often a pulse or extinction that next year's optimal catch is no advice."""
-    return view.facts.get("economics", {}).get("p_unsteady", 0) >= 0.25
-
-
 def _loss(view: View, quantity: str) -> Row | None:
     found = (
         view.row(quantity, "path", discount_rate=view.rate, year=None) if "economics" in view.facts else None
@@ -59,7 +55,7 @@ def tiles(view: View) -> list[Tile]:
         if "f_over_fmsy" in status:
             chance = "" if view.certain else f"{percent(status['p_overfishing'])} chance above Fmsy"
             made.append(tile(f"Fishing, {status['year']}", status["f_over_fmsy"], "× Fmsy", chance))
-    if _unsteady(view) and (catch := view.row("optimal_harvest", "dynamic", discount_rate=view.rate)):
+    if is_unsteady(view.facts) and (catch := view.row("optimal_harvest", "dynamic", discount_rate=view.rate)):
         made.append(tile("Optimal steady catch", catch, mass, f"at a {rate(view.rate)} discount rate"))
     elif catch := _recommended(view):
         made.append(
@@ -85,7 +81,7 @@ def tiles(view: View) -> list[Tile]:
                 "Cost of mismanagement",
                 loss,
                 view.unit("loss"),
-                "rent forgone against pulse fishing" if _unsteady(view) else "rent forgone",
+                "rent forgone against pulse fishing" if is_unsteady(view.facts) else "rent forgone",
             )
         )
     if "msy" in facts and len(made) < 4:
@@ -120,7 +116,7 @@ def _optimum(view: View) -> str:
     )
     today = economics["effort"]["median"]
     text += f" against {parts(economics['effort'])[0]} today." if math.isfinite(today) else "."
-    if _unsteady(view):
+    if is_unsteady(view.facts):
         share = "" if view.certain else f" in {percent(economics['p_unsteady'])} of draws"
         text += f" On paper, fishing in pulses or to extinction pays more still{share}."
     return text
@@ -134,7 +130,7 @@ def _cost(view: View, rent: Row, notional: Row) -> str:
     )
     text += f", discounted to {years.min():.0f}" * (
         view.rate > 0
-    ) + ", measured against fishing in pulses" * _unsteady(view)
+    ) + ", measured against fishing in pulses" * is_unsteady(view.facts)
     text += ", so the record may have done as well as the optimum" * (rent["lower"] <= 0)
     return text + (
         f". The notional loss is {estimate(notional, money)}. The two differ because the notional loss "
@@ -142,7 +138,7 @@ def _cost(view: View, rent: Row, notional: Row) -> str:
         "gives no credit for years of excess catch. "
         + (
             "Both overstate what a steady fishery could have gained."
-            if _unsteady(view)
+            if is_unsteady(view.facts)
             else "The first is the one to quote."
         )
     )
