@@ -48,6 +48,7 @@ def _add_posterior(findings: Findings, fitted: Fitted, state: Situation) -> None
     findings.facts["sampler"] = asdict(stock.sample.convergence) | {
         "chains": stock.sample.chains,
         "draws": len(stock.sample),
+        "method": stock.sample.method,
     }
     findings.facts["swept_q"] = bool(stock.design.swept_q)
     add_model_checks(findings, stock, state)

@@ -48,7 +48,7 @@ class Convergence:
         )
 
 
-def convergence(watched: Mapping[str, Array], statistics: Mapping[str, Array], attempts: int) -> Convergence:
+def convergence(watched: Mapping[str, Array], statistics: Mapping[str, Array]) -> Convergence:
     """`watched` holds flat draws, chain after chain.
 
     A quantity that cannot be measured counts as the worst.
@@ -65,5 +65,4 @@ def convergence(watched: Mapping[str, Array], statistics: Mapping[str, Array], a
         int(statistics["diverging"].sum()),
         float(np.nan_to_num(compat.bfmi(statistics["energy"])).min()),
         list(watched)[int(np.minimum(bulk, tail).argmin())],
-        attempts,
     )

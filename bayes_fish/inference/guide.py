@@ -21,9 +21,10 @@ from bayes_fish.inference.stock_target import Guide, Outputs
 from bayes_fish.inference.year_density import DAMPING_GROWTH
 
 _MOST_DRAWS = 1000
+_DAMPING = 0.5
 
 
-def learn_guide(z: Array, paths: Outputs, free: int, damped: float) -> tuple[Guide, Array]:
+def learn_guide(z: Array, paths: Outputs, free: int) -> tuple[Guide, Array]:
     """The guide under which these draws are most nearly standard normal, and them in its coordinates."""
     chosen = slice(None, None, -(-len(z) // _MOST_DRAWS))
     z, latent, predicted = z[chosen].copy(), paths.latent[chosen].T, paths.predicted[chosen].T
@@ -38,7 +39,7 @@ def learn_guide(z: Array, paths: Outputs, free: int, damped: float) -> tuple[Gui
     def residuals(unknown: Array) -> tuple[Array, ...]:
         """The anchors follow by weighted least squares."""
         data = scale**2 * np.exp((typical + unknown[:years])[:, None] + terms[:, 1:] @ unknown[years:])
-        keep = 1 / (1 + damped * np.exp(unknown[:years, None] + DAMPING_GROWTH * instability) + data)
+        keep = 1 / (1 + _DAMPING * np.exp(unknown[:years, None] + DAMPING_GROWTH * instability) + data)
         width = scale * np.sqrt(keep)
         rest, weight = (latent - keep * predicted) / width, (1 - keep) / width
         normal = (weight**2 @ products).reshape(years, free + 1, free + 1)
@@ -67,7 +68,7 @@ def learn_guide(z: Array, paths: Outputs, free: int, damped: float) -> tuple[Gui
     lowest = np.quantile(expected, 0.005, axis=0) - expected.std(axis=0) - 0.3
     return Guide(
         np.exp(typical + best[:years] - slopes[-1] @ centre),
-        damped * np.exp(best[:years]),
+        _DAMPING * np.exp(best[:years]),
         fitted[:, 0] - slopes[:-1] @ centre,
         lowest,
         slopes,

@@ -14,7 +14,8 @@ def _record(integers: str, floats: str) -> np.dtype[Any]:
 
 HEAD = _record(
     "parameters years sources points slopes out "  # addresses; `out` may be 0
-    "n_parameters n_free n_years n_sources n_points continuous deterministic guided schaefer_r schaefer",
+    "n_parameters n_free n_years n_sources n_points continuous deterministic guided schaefer_r schaefer "
+    "open_ended",  # with no guide, the last coordinate of the path is its process error in sds
     "catch_log_sd process_power log_typical_index",
 )
 YEAR = _record("", "catch precision damping anchor lowest")  # the last four are `guide`'s

@@ -33,13 +33,16 @@ def as_pointer(_: Any, address: Any) -> Any:
 
 @intrinsic
 def call_density(_: Any, function: Any, size: Any, z: Any, gradient: Any, result: Any, head: Any) -> Any:
-    """Calls another compiled density. All but `size` and `result` are addresses."""
+    """Calls another compiled density. All but `size` are addresses; `result` may be a pointer."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kinds = [context.get_value_type(kind) for kind in _DENSITY.args]
         pointer = builder.inttoptr(arguments[0], ir.FunctionType(ir.IntType(64), kinds).as_pointer())
         z, gradient, head = (builder.inttoptr(arguments[i], kinds[i - 1]) for i in (2, 3, 5))
-        return builder.call(pointer, [arguments[1], z, gradient, arguments[4], head])
+        total = (
+            builder.inttoptr(arguments[4], kinds[3]) if isinstance(result, types.Integer) else arguments[4]
+        )
+        return builder.call(pointer, [arguments[1], z, gradient, total, head])
 
     return types.int64(function, size, z, gradient, result, head), generate
 

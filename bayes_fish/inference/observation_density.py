@@ -10,22 +10,36 @@ from bayes_fish.inference.layout import FISHED, SCHOOLING, START, K
 
 
 @inner
-def observe(
-    z: Array, gradient: Array, source: Any, points: Any, table: Any, entries: Any, states: Any, parts: Array
-) -> float:
-    """One source's log likelihood, and the pulls that it makes."""
+def calibration(z: Array, source: Any, table: Any, entries: Any) -> tuple[float, ...]:
+    """The log prior of a sheared q, which is entered here; then the source's power s, its ln K,
+    ln scale and ln(1 + creep), and the variance that it adds to each point's own.
+    """
     power = entries[SCHOOLING]["value"] if source["schooling"] else 1.0
     log_K = source["of_capacity"] * math.log(entries[K]["value"])
-    scale, total = source["scale"], 0.0
-    sheared = 0 <= scale < len(table) and table[scale]["sheared"]
-    if sheared:  # a vague q is sampled as q K^s, which the index fixes far better
-        total += enter(table[scale], z, power * log_K, table[scale]["lower"], entries[scale])
+    scale, log_prior = source["scale"], 0.0
+    if _is_sheared(scale, table):
+        log_prior = enter(table[scale], z, power * log_K, table[scale]["lower"], entries[scale])
     log_scale = math.log(entries[scale]["value"]) if scale >= 0 else 0.0
     log_creep = math.log1p(entries[source["creep"]]["value"]) if source["creep"] >= 0 else 0.0
     extra = (
         entries[source["error"]]["value"] ** (2.0 * source["error_power"]) if source["error"] >= 0 else 0.0
     )
+    return log_prior, power, log_K, log_scale, log_creep, extra
 
+
+@inner
+def _is_sheared(scale: int, table: Any) -> bool:
+    """A vague q is sampled as q K^s, which the index fixes far better."""
+    return 0 <= scale < len(table) and table[scale]["sheared"] != 0
+
+
+@inner
+def observe(
+    z: Array, gradient: Array, source: Any, points: Any, table: Any, entries: Any, states: Any, parts: Array
+) -> float:
+    """One source's log likelihood, and the pulls that it makes."""
+    total, power, log_K, log_scale, log_creep, extra = calibration(z, source, table, entries)
+    scale = source["scale"]
     by_log_scale = by_log_creep = by_extra = by_power = 0.0
     known = log_variance = math.nan
     for i in range(source["first"], source["stop"]):
@@ -61,7 +75,7 @@ def observe(
     by_level = by_log_scale
     if scale >= 0:
         entries[scale]["pull"] += by_log_scale / entries[scale]["value"]
-    if sheared:
+    if _is_sheared(scale, table):
         by_shift = -leave(table[scale], entries[scale], gradient)
         by_level, by_power = by_level + by_shift, by_power + by_shift * log_K
     entries[K]["pull"] += by_level * power * source["of_capacity"] / entries[K]["value"]

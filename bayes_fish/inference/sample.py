@@ -36,6 +36,10 @@ class Sample:
     def converged(self) -> bool:
         return self.convergence is None or self.convergence.passed
 
+    @property
+    def method(self) -> str:
+        return "hopping" if "hop_accept" in self.statistics else "nuts"
+
     def groups(self) -> dict[str, xr.Dataset]:
         """Fixed values go to `constant_data`, where they do not upset ArviZ's diagnostics."""
         cases: dict[str, dict[str, Array]] = defaultdict(dict)

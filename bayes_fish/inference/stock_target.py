@@ -85,7 +85,7 @@ def _observations(design: Design) -> tuple[Array, Array]:
     return sources, points
 
 
-def stock_target(design: Design, guide: Guide | None = None) -> Target:
+def stock_target(design: Design, guide: Guide | None = None, open_ended: bool = False) -> Target:
     n, free = len(design.years), len(design.free)
     table, (sources, points) = _parameters(design), _observations(design)
     years, slopes = np.zeros(n + 1, YEAR), np.zeros((n + 2, free))
@@ -104,6 +104,7 @@ def stock_target(design: Design, guide: Guide | None = None) -> Target:
         "continuous": design.continuous,
         "deterministic": design.deterministic,
         "guided": guide is not None,
+        "open_ended": open_ended,
         "schaefer_r": design.growth_rate == "schaefer_r",
         "schaefer": shape.is_fixed and shape.a == 2,
         "catch_log_sd": design.catch_log_sd,

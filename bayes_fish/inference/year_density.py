@@ -126,6 +126,8 @@ def forward(z: Array, head: Any, years: Any, slopes: Array, entries: Any, states
             spreads *= state["spread"]
             if t % 8 == 7 or t == n:  # one logarithm for several years
                 total, spreads = total + math.log(spreads), 1.0
+        elif t == n and head["open_ended"]:
+            state["latent"], total = expected + sd * z[free + t], total + math.log(sd)
         else:
             state["latent"] = expected if head["deterministic"] else z[free + t]
         if t < n:
@@ -188,6 +190,9 @@ def backward(
                 gradient[k] += by_latent * (1.0 - keep) * slopes[t, k]
         elif head["deterministic"]:
             by_expected = by_latent
+        elif t == n and head["open_ended"]:
+            gradient[free + t], by_expected = by_latent * sd, by_expected + by_latent
+            by_log_sd += 1.0 + by_latent * sd * z[free + t]
         else:
             gradient[free + t] = by_latent
         by_log_K -= by_catch * state["catch"]

@@ -8,6 +8,10 @@ from bayes_fish.reporting.numbers import listed, rate
 from bayes_fish.reporting.view import View, distinct, records
 
 _GROWTH = {"schaefer": "Schaefer", "fox": "Fox", "pella": "Pella-Tomlinson"}
+_SAMPLERS = {
+    "nuts": "with the No-U-Turn sampler of nutpie",
+    "hopping": "by Metropolis-Hastings steps for the parameters and Hamiltonian steps for the biomass",
+}
 
 
 def _errors(view: View, key: str) -> str:
@@ -72,8 +76,9 @@ def _model(view: View) -> Iterator[str]:
         )
     sampler = facts["sampler"]
     yield (
-        f"We took {sampler['draws']:,} draws in {sampler['chains']} chains with the No-U-Turn sampler of "
-        f"nutpie. The largest rank R-hat was {sampler['rhat']:.3f}, the least "
+        f"We took {sampler['draws']:,} draws in {sampler['chains']} chains "
+        f"{_SAMPLERS[sampler.get('method', 'nuts')]}. "
+        f"The largest rank R-hat was {sampler['rhat']:.3f}, the least "
         f"effective sample size {min(sampler['ess_bulk'], sampler['ess_tail']):,.0f}, and the number of "
         f"divergences {sampler['divergences']}"
         + (

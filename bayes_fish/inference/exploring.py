@@ -1,0 +1,76 @@
+"""Finds every regime of the parameters, by sequential Monte Carlo on Laplace's marginal density.
+
+A cloud drawn from a broad normal is reweighted toward the posterior by degrees, and stirred at
+each. It gives the first `mixture` and the chains' starts, and no draw of the result.
+"""
+
+import numpy as np
+from scipy import optimize
+
+from bayes_fish.fishery.maths import Array
+from bayes_fish.inference import mixture
+from bayes_fish.inference.hopping import marginals
+from bayes_fish.inference.native import Target
+
+_BREADTH = 2.0  # of the first cloud, in coordinates whose unit is at most the prior's sd
+_KEPT = 0.5  # the effective share of the cloud that each reweighting leaves
+_PERSISTENCE = (0.0, 0.6, 0.9)  # of each stir
+_MOST_STAGES = 60
+
+
+def _marginal(target: Target, points: Array, paths: Array) -> Array:
+    density = np.empty(len(points))
+    marginals(target.functions()[0].address, target.head, target.size, points, paths, density)
+    return np.where(np.isfinite(density), density, -np.inf)
+
+
+def _broad(points: Array) -> Array:
+    return -0.5 * (points**2).sum(axis=1) / _BREADTH**2
+
+
+def _step(log_ratio: Array, most: float) -> float:
+    """How far the posterior's power can rise."""
+    finite = log_ratio[np.isfinite(log_ratio)] - log_ratio.max()
+
+    def surplus(log_step: float) -> float:
+        weight = np.exp(np.exp(log_step) * finite)
+        return weight.sum() ** 2 / (weight**2).sum() - _KEPT * len(finite)
+
+    least = np.log(1e-3 / max(-np.median(finite), 1.0) * most)
+    if surplus(np.log(most)) >= 0:
+        return most
+    return float(
+        np.exp(optimize.brentq(surplus, least, np.log(most), xtol=0.02) if surplus(least) > 0 else least)
+    )
+
+
+def explore(target: Target, guess: Array, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Parameters, and the mode of the path for each; none if the density is nowhere finite."""
+    points = _BREADTH * rng.standard_normal((count, int(target.head["n_free"][0])))
+    paths = np.tile(guess, (count, 1))
+    density, left = _marginal(target, points, paths), 1.0
+    if not np.isfinite(density).any():
+        return points[:0], paths[:0]
+    for _ in range(_MOST_STAGES):
+        log_ratio = density - _broad(points)
+        step = _step(log_ratio, left)
+        left, weight = left - step, np.exp(step * (log_ratio - log_ratio.max())).cumsum()
+        chosen = np.searchsorted(weight, (np.arange(count) + rng.random()) / count * weight[-1])
+        points, paths, density = points[chosen], paths[chosen], density[chosen]
+        proposal = mixture.fitted(points, paths[:, :0], rng, rounds=3)
+        proposed, shares = mixture.log_density(proposal, points)
+        for kept in _PERSISTENCE * (1 if left else 2):
+            new, new_paths = mixture.stirred(proposal, points, shares, kept, rng), paths.copy()
+            new_density = _marginal(target, new, new_paths)
+            new_proposed, new_shares = mixture.log_density(proposal, new)
+            gain = (1 - left) * (new_density - density) + left * (_broad(new) - _broad(points))
+            moved = np.log(rng.random(count)) < gain + proposed - new_proposed
+            for old, offered in zip(
+                (points, paths, density, proposed, shares),
+                (new, new_paths, new_density, new_proposed, new_shares),
+                strict=True,
+            ):
+                old[moved] = offered[moved]
+        if not left:
+            break
+    return points, paths
