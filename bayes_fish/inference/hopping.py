@@ -28,7 +28,8 @@ STATISTICS = {  # all but the last are of the last trajectory, under nutpie's na
     "mean_tree_accept": float,
     "hop_accept": float,
 }
-_PERSISTENCE = (0.0, 0.0, 0.6, 0.9)  # of each hop in a sweep: the share of the old parameters that it keeps
+_PERSISTENCE = (0.0, 0.7, 1.0, 1.0)  # of each hop in a sweep: the share of the old parameters that it keeps
+_STRIDE = 2.0  # of a random walk's step, in a component's sds
 _DURATION = 1.5  # a quarter turn takes a standard normal to an independent draw
 _TOLERANCE = 3.0  # the range of energy allowed along a trajectory
 _MOST_HALVINGS = 8
@@ -100,18 +101,25 @@ def _shape_at(mixture: Mixture, k: int, v: Array, head: Any, work: Any, place: A
 
 
 @inner
-def _propose(mixture: Mixture, k: int, v: Array, kept: float, rng: Any, new: Array, point: Array) -> None:
-    """A Crank-Nicolson step that leaves Student's t unchanged (Grumitt et al. 2024)."""
-    free, square, chi_square = len(v), 0.0, 0.0
+def _propose(mixture: Mixture, k: int, v: Array, kept: float, rng: Any, new: Array, point: Array) -> float:
+    """A Crank-Nicolson step that leaves Student's t unchanged (Grumitt et al. 2024), or if all is kept,
+    a random walk's. That frees a chain from a place that the mixture slights.
+
+    Returns what the log of Hastings's ratio has beyond the mixture's own density.
+    """
+    free, square, chi_square, new_square = len(v), 0.0, 0.0, 0.0
     for j in range(free):
         square += v[j] * v[j]
     for _ in range(int(TAILS) + free):
         chi_square += rng.standard_normal() ** 2
-    noise = math.sqrt((1.0 - kept * kept) * (TAILS + square) / chi_square)
+    walk = kept == 1.0
+    noise = math.sqrt(_STRIDE**2 / free if walk else (1.0 - kept * kept) * (TAILS + square) / chi_square)
     for i in range(free):
         new[i], point[i] = kept * v[i] + noise * rng.standard_normal(), mixture.centre[k, i]
+        new_square += new[i] * new[i]
         for j in range(i + 1):
             point[i] += mixture.root[k, i, j] * new[j]
+    return 0.5 * (TAILS + free) * math.log((TAILS + square) / (TAILS + new_square)) if walk else 0.0
 
 
 @inner
@@ -222,10 +230,10 @@ def hop(
             weight += _density(function, heads, here, residual)
             for kept in _PERSISTENCE:
                 to = k if kept else _chosen(mixture.weight, rng.random())
-                _propose(mixture, to, v, kept, rng, new, there.point)
+                correction = _propose(mixture, to, v, kept, rng, new, there.point)
                 offered = _shape_at(mixture, to, new, head, work, there)
                 offered += _density(function, heads, there, residual) - shares(mixture, there.point, share)
-                if math.log(rng.random()) < offered - weight:
+                if math.log(rng.random()) < offered - weight + correction:
                     here, there, v, new, k, weight = there, here, new, v, to, offered
                     record[7] += 1.0 / (sweeps * len(_PERSISTENCE))
             _move_path(function, heads, here, (there, spare), phases, rng, record)
