@@ -73,7 +73,7 @@ def hop_runs(design: Design, settings: Sampler, rng: np.random.Generator) -> Ite
     if not len(points):
         return
     cloud = np.hstack([points, paths, np.zeros((len(points), target.size - free - years))])
-    scouts, length = _some(cloud, max(_SCOUTS, settings.chains), rng), max(settings.tune // 5, 20)
+    scouts, length = _some(cloud, max(_SCOUTS, settings.chains), rng), max(2 * settings.tune // 5, 20)
     z = _chains(target, mixture.fitted(points, paths, rng), scouts, length, 1, rng)[0]
     pool = _some(z[:, length // 4 :], _POOL, rng)
     for attempt in range(settings.retries + 1):

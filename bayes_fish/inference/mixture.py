@@ -11,6 +11,7 @@ from bayes_fish.fishery.maths import Array
 TAILS = 8.0  # degrees of freedom
 _MOST_COMPONENTS = 8
 _ROUNDS = 12
+_WIDENED = 1.2  # of each covariance: a proposal that is too narrow costs more than one too wide
 
 
 class Mixture(NamedTuple):
@@ -85,12 +86,14 @@ def fitted(points: Array, paths: Array, rng: np.random.Generator, rounds: int = 
         weighted = share[..., None] * away
         scatter = weighted.swapaxes(1, 2) @ away
         within = scatter.sum(axis=0) / size + np.diag(1e-4 * points.var(axis=0) + 1e-10)
-        root = np.linalg.cholesky((scatter + free * within) / (members + free)[:, None, None] * 0.9)
+        root = np.linalg.cholesky((scatter + free * within) / (members + free)[:, None, None] * _WIDENED)
         weight = 0.9 * members / members.sum() + 0.1 / len(members)
         log_height = np.log(weight) - np.log(np.diagonal(root, axis1=1, axis2=2)).sum(axis=1)
         mixture = Mixture(weight, centre, root, np.linalg.inv(root), log_height, np.zeros((0, 0, 0)))
         last, share = share, log_density(mixture, points)[1]
-    slopes = mixture.inverse_root @ (weighted.swapaxes(1, 2) @ paths) / (members + free)[:, None, None] * 0.9
+    slopes = (
+        mixture.inverse_root @ (weighted.swapaxes(1, 2) @ paths) / (members + free)[:, None, None] * _WIDENED
+    )
     return mixture._replace(
         paths=np.concatenate([(last @ paths / members[:, None])[:, None], slopes], axis=1)
     )
