@@ -1,13 +1,13 @@
 """From a study and its fits to all that can be said of them. Nothing here samples a posterior."""
 
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
 from dataclasses import asdict
 
 import numpy as np
 
 from bayes_fish.advice import refits, status
+from bayes_fish.advice.alternatives import judge_alternatives
+from bayes_fish.advice.aside import Aside
 from bayes_fish.advice.assumed import assumed
 from bayes_fish.advice.decision import add_decision
 from bayes_fish.advice.description import add_description
@@ -24,8 +24,14 @@ from bayes_fish.advice.residual_checks import add_residuals
 from bayes_fish.advice.sampler_checks import sampler_checks
 from bayes_fish.advice.situation import Situation, fitted_situation
 from bayes_fish.advice.swept_biomass import add_surveys, add_swept_area
-from bayes_fish.bioeconomics.policy import Policy, annual_policy
-from bayes_fish.comparisons import add_assumed, add_biomass_comparison, add_ensemble, add_side_by_side
+from bayes_fish.bioeconomics.policy import Policy
+from bayes_fish.comparisons import (
+    add_assumed,
+    add_biomass_comparison,
+    add_ensemble,
+    start_anchors,
+    start_dynamics,
+)
 from bayes_fish.fishery.demand import FORMS
 from bayes_fish.fits import Fitted, Job
 from bayes_fish.inference.fitting import PriceFit
@@ -56,10 +62,13 @@ def _add_posterior(findings: Findings, fitted: Fitted, state: Situation) -> None
 
 
 def _add_advice(
-    findings: Findings, study: Study, state: Situation, prices: PriceFit | None, progress: Progress
+    aside: Aside, study: Study, state: Situation, prices: PriceFit | None, progress: Progress
 ) -> Policy | None:
     """Returns the annual policy at the base rate, if there are economics."""
-    policies = []
+    findings, policies, market = aside.findings, [], study.settings.market
+    finish_market = None
+    if market and state.has_costs and (state.fishery.demand or market.quantity_slope):
+        finish_market = aside.start(add_market, study, state, prices)
     status.add_status(findings, state)
     if state.has_economics:
         progress.stage("Solving the economics for every draw")
@@ -70,13 +79,9 @@ def _add_advice(
         add_projections(findings, study, state, policies[0] if policies else None)
         if policies:
             add_decision(findings, study, after_interim(study, state), policies)
-    if (
-        study.settings.market
-        and state.has_costs
-        and (state.fishery.demand or study.settings.market.quantity_slope)
-    ):
+    if finish_market:
         progress.stage("Testing the market's stability")
-        add_market(findings, study, state, prices)
+        finish_market()
     asked = {
         "[[scenario]]": (study.settings.scenario, "scenarios"),
         "[market]": (study.settings.market, "market_outcomes"),
@@ -121,39 +126,31 @@ def _add_baselines(findings: Findings, study: Study) -> None:
     add_baselines(findings, study)
 
 
-def _assess(findings: Findings, fitted: Fitted, base: Situation, checks: bool, progress: Progress) -> None:
-    study = fitted.study
+def _assess(aside: Aside, fitted: Fitted, base: Situation, checks: bool, progress: Progress) -> None:
+    findings, study = aside.findings, fitted.study
     progress.stage("Checking the fit")
-    with ThreadPoolExecutor(1) as pool:  # the checks hold the interpreter, and the solver does not
-        others = fitted.among(refits.anchors(study), "anchor") | fitted.among(
-            refits.other_dynamics(study), "dynamics"
-        )
-        for fit in others.values():
-            if fit is not fitted.stock and (state := fitted_situation(fit, fitted.prices)).has_economics:
-                rate = study.settings.economics.discount_rates[0]
-                fitted.policies[id(fit.sample)] = pool.submit(
-                    copy_context().run, annual_policy, state.fishery, rate
-                )
-        _add_diagnostics(findings, fitted, checks)
-        _add_baselines(findings, study)
+    finish_anchors, finish_dynamics = start_anchors(aside, fitted), start_dynamics(aside, fitted)
+    _add_diagnostics(findings, fitted, checks)
+    _add_baselines(findings, study)
     state = add_ensemble(findings, fitted, base) if study.settings.variant else base
-    policy = _add_advice(findings, study, state, fitted.prices, progress)
+    policy = _add_advice(aside, study, state, fitted.prices, progress)
     policy = policy if state is base else None
     progress.stage("Comparing the alternatives")
-    add_biomass_comparison(findings, fitted, policy)
-    if other := fitted.among(refits.other_dynamics(study), "dynamics"):
-        fits = {study.settings.model.dynamics: fitted.stock} | other
-        add_side_by_side(findings, fitted, "dynamics", "Annual against continuous dynamics", fits, policy)
+    if study.settings.variant:  # after the economics, which say whether the optimal catch is advice
+        judge_alternatives(findings, "variants", "Variants")
+    finish_anchors(policy)
+    add_biomass_comparison(findings, fitted)
+    finish_dynamics(policy)
     stated = (study.settings.economics.initial_biomass, study.settings.priors.r, study.settings.priors.K)
     if all(given and not given.default for given in stated):
         add_assumed(findings, fitted, base, policy)
 
 
-def _without_fit(findings: Findings, study: Study, progress: Progress) -> None:
-    found = assumed(study)
+def _without_fit(aside: Aside, study: Study, progress: Progress) -> None:
+    findings, found = aside.findings, assumed(study)
     status.add_parameters(findings, found.sample.values, found.priors)
     status.add_history(findings, found.situation)
-    _add_advice(findings, study, found.situation, found.prices, progress)
+    _add_advice(aside, study, found.situation, found.prices, progress)
     if found.prices:
         add_prices(findings, found.prices, {}, float(np.median(found.sample.values["msy"])))
     add_surveys(findings, study, fitted=False)
@@ -167,9 +164,12 @@ def analyse(
 ) -> Findings:
     findings = Findings(level, study.settings.units)
     add_description(findings, study, job)
-    with np.errstate(all="ignore"):  # a draw with no value is NaN, and is counted as such
+    with (
+        Aside(findings) as aside,
+        np.errstate(all="ignore"),
+    ):  # a draw with no value is NaN, and is counted as such
         if job == "economics":
-            _without_fit(findings, study, progress)
+            _without_fit(aside, study, progress)
         elif job == "baselines":
             add_swept_area(findings, study, np.zeros(1))
             _add_baselines(findings, study)
@@ -178,10 +178,11 @@ def analyse(
             base = fitted_situation(fitted.stock, fitted.prices)
             _add_posterior(findings, fitted, base)
             if job == "assess":
-                _assess(findings, fitted, base, checks, progress)
+                _assess(aside, fitted, base, checks, progress)
             else:
                 status.add_status(findings, base)
             if job == "comparison":
-                add_biomass_comparison(findings, fitted, None)
+                start_anchors(aside, fitted)(None)
+                add_biomass_comparison(findings, fitted)
             findings.summarise({"converged": by_draw([float(findings.converged)])})
     return findings

@@ -1,9 +1,12 @@
 """Sets a study's fits beside one another: its anchors, its dynamics, its variants and its assumptions."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from bayes_fish.advice import refits, status
 from bayes_fish.advice.alternatives import add_alternative, judge_alternatives
+from bayes_fish.advice.aside import Aside
 from bayes_fish.advice.assumed import assumed
 from bayes_fish.advice.findings import Findings, by_draw
 from bayes_fish.advice.sampler_checks import sampler_checks
@@ -16,6 +19,8 @@ from bayes_fish.inference.fitting import StockFit, generator
 from bayes_fish.inputs.errors import InputError
 
 BASE = "base"
+
+Finish = Callable[[Policy | None], None]  # takes the policy of the study's own fit, if it has been solved
 
 
 def add_ensemble(findings: Findings, fitted: Fitted, base: Situation) -> Situation:
@@ -31,7 +36,6 @@ def add_ensemble(findings: Findings, fitted: Fitted, base: Situation) -> Situati
             findings.checks += [
                 check for check in sampler_checks(fit.sample.convergence, name) if check.verdict == "fail"
             ]
-    judge_alternatives(findings, "variants", "Variants")
     ensemble = pooled(states, weights.tolist(), generator(study, "ensemble"))
     sound = all(fit.sample.converged for fit, weight in zip(members.values(), weights, strict=True) if weight)
     add_alternative(findings, "variants", "ensemble", study, ensemble, sound, weight=1.0)
@@ -43,35 +47,41 @@ def add_ensemble(findings: Findings, fitted: Fitted, base: Situation) -> Situati
     return ensemble
 
 
-def add_side_by_side(
-    findings: Findings,
-    fitted: Fitted,
-    table: str,
-    title: str,
-    fits: dict[str, StockFit],
-    policy: Policy | None,
-) -> None:
-    """`policy` is that of the study's own fit, if it has been solved."""
-    for name, fit in fits.items():
-        ahead = fitted.policies.pop(id(fit.sample), None)
-        known = policy if fit is fitted.stock else ahead.result() if ahead else None
-        add_alternative(
-            findings,
-            table,
-            name,
-            fitted.study,
-            fitted_situation(fit, fitted.prices),
-            fit.sample.converged,
-            known,
-        )
-    judge_alternatives(findings, table, title)
-    findings.facts[table]["used"] = next((name for name, fit in fits.items() if fit is fitted.stock), "")
+def _start_side_by_side(
+    aside: Aside, fitted: Fitted, table: str, title: str, fits: dict[str, StockFit]
+) -> Finish:
+    def add_row(findings: Findings, name: str, policy: Policy | None = None) -> None:
+        state = fitted_situation(fits[name], fitted.prices)
+        add_alternative(findings, table, name, fitted.study, state, fits[name].sample.converged, policy)
+
+    others = {name: aside.start(add_row, name) for name, fit in fits.items() if fit is not fitted.stock}
+
+    def finish(policy: Policy | None) -> None:
+        for name in fits:
+            if name in others:
+                others[name]()
+            else:
+                add_row(aside.findings, name, policy)
+        if fits:
+            judge_alternatives(aside.findings, table, title)
+            aside.findings.facts[table]["used"] = next((name for name in fits if name not in others), "")
+
+    return finish
 
 
-def add_biomass_comparison(findings: Findings, fitted: Fitted, policy: Policy | None) -> None:
+def start_anchors(aside: Aside, fitted: Fitted) -> Finish:
     anchored = fitted.among(refits.anchors(fitted.study), "anchor")
-    if anchored:
-        add_side_by_side(findings, fitted, "anchors", "What sets the stock's size", anchored, policy)
+    return _start_side_by_side(aside, fitted, "anchors", "What sets the stock's size", anchored)
+
+
+def start_dynamics(aside: Aside, fitted: Fitted) -> Finish:
+    other = fitted.among(refits.other_dynamics(fitted.study), "dynamics")
+    fits = {fitted.study.settings.model.dynamics: fitted.stock} | other if other else {}
+    return _start_side_by_side(aside, fitted, "dynamics", "Annual against continuous dynamics", fits)
+
+
+def add_biomass_comparison(findings: Findings, fitted: Fitted) -> None:
+    anchored = fitted.among(refits.anchors(fitted.study), "anchor")
     free = anchored.get("neither", fitted.stock)
     errors = [
         source.error for source in free.design.sources if source.name == free.study.observed.fleet_index

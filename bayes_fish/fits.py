@@ -1,16 +1,15 @@
 """Runs every fit that a job needs. Each is kept under a key, so that a saved result needs no refit."""
 
 from collections.abc import Callable, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Literal, TypeAlias
 
 from bayes_fish.advice import refits
 from bayes_fish.advice.model_checks import is_strained
 from bayes_fish.advice.prices import FEWEST_PRICES
-from bayes_fish.bioeconomics.policy import Policy
 from bayes_fish.fishery.compiled import cores
 from bayes_fish.fishery.demand import FORMS
 from bayes_fish.inference.design import design_of
@@ -30,7 +29,6 @@ class Fitted:
 
     study: Study
     samples: Mapping[str, Sample]
-    policies: dict[int, Future[Policy]] = field(default_factory=dict)  # solved ahead, by id of the sample
 
     @cached_property
     def stock(self) -> StockFit:

@@ -2,6 +2,7 @@
 
 from bayes_fish.advice.findings import Findings, by_draw, is_unsteady, judged, share
 from bayes_fish.advice.management import path_losses
+from bayes_fish.advice.projections import after_interim
 from bayes_fish.advice.situation import Situation
 from bayes_fish.advice.status import history
 from bayes_fish.bioeconomics.policy import Policy, annual_policy
@@ -36,7 +37,8 @@ def add_alternative(
     }
     if fished:
         found["f_over_fmsy"] = state.f_over_fmsy[-1]
-    found["catch_at_fmsy"] = fishery.step(state.opening, "rate", fishery.f_msy).catch
+    opening = after_interim(study, state).opening
+    found["catch_at_fmsy"] = fishery.step(opening, "rate", fishery.f_msy).catch
     if state.has_economics:
         rate = study.settings.economics.discount_rates[0]
         steady, policy = (
@@ -44,7 +46,7 @@ def add_alternative(
             policy or annual_policy(fishery, rate),
         )
         found |= {key: steady[key].values for key in ("optimal_biomass", "optimal_harvest", "optimal_effort")}
-        found["recommended_catch"] = policy.catch(state.opening)
+        found["recommended_catch"] = policy.catch(opening)
         if fished:
             lost = path_losses(study, state, policy)
             found |= {key: lost[f"total_{key}"].values for key in ("notional_loss", "rent_forgone")}

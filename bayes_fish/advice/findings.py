@@ -114,6 +114,14 @@ class Findings:
         """Rows for the summary. The variables may vary by `discount_rate` and `year`."""
         self.tabulate("summary", variables, case=case, **labels)
 
+    def absorb(self, part: "Findings") -> None:
+        """As if what was added to `part` had been added here."""
+        for name, frame in part.tables.items():
+            self.add(name, frame)
+        self.facts |= part.facts
+        self.checks += part.checks
+        self.draws |= part.draws
+
     @property
     def converged(self) -> bool:
         return not any(check.verdict == "fail" for check in self.checks)
