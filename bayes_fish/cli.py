@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import bayes_fish
+from bayes_fish.garbage import collect_seldom
 from bayes_fish.inputs.errors import InputError
 
 if TYPE_CHECKING:
@@ -174,6 +175,7 @@ def batch(
 
 
 def main() -> None:
+    collect_seldom()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the cores go to chains and draws instead
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

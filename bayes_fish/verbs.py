@@ -82,10 +82,10 @@ def _run(
     with Progress(progress) as bar, threadpool_limits(1, "blas"):
         for warning in study.observed.warnings:
             log.warning(warning)
-        samples, reported = run_fits(study, job, checks, bar), job not in ("fit", "baselines")
+        reported = job not in ("fit", "baselines")
         if reported and out is not None:
             warm_up(cores())
-        record = _record(study, job, samples, checks, interval, bar)
+        record = _record(study, job, run_fits(study, job, checks, bar), checks, interval, bar)
         if not record.findings.converged:
             log.warning("The fit failed its convergence checks. Do not rely on its numbers.")
         if out is not None:

@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import Any
 
 from bayes_fish.advice.findings import Findings
+from bayes_fish.garbage import collect_seldom
 
 _HERE, _AWAY = (0,), (1, 2, 3)  # of each four figures, this process draws one: it also writes the tables
 _IDLE_SECONDS = 30
@@ -30,7 +31,7 @@ def _drawn(pictures: dict[str, bytes | str]) -> dict[str, bytes]:
 def _helper() -> Any:
     from loky import get_reusable_executor  # unlike the standard pool, it needs no main guard in a script
 
-    return get_reusable_executor(1, timeout=_IDLE_SECONDS)
+    return get_reusable_executor(1, timeout=_IDLE_SECONDS, initializer=collect_seldom)
 
 
 def _import_drawing() -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from bayes_fish.advice import quantities
@@ -15,12 +16,15 @@ POINTS = {"msy": "MSY", "mey": "MEY", "open_access": "Open access", "today": "To
 
 def where(frame: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
     """The rows with these values. None asks for an empty cell."""
+    kept = np.ones(len(frame), bool)
     for column, value in wanted.items():
         if column not in frame:
-            frame = frame if value is None else frame.iloc[:0]
+            kept &= value is None
+        elif value is None:
+            kept &= pd.isna(frame[column].array)
         else:
-            frame = frame[frame[column].isna() if value is None else frame[column] == value]
-    return frame
+            kept &= np.asarray(frame[column].to_numpy(object, na_value=None) == value, bool)
+    return frame[kept] if wanted else frame
 
 
 def first(frame: pd.DataFrame, **wanted: Any) -> Row | None:
@@ -70,7 +74,7 @@ class View:
         return len(self.table(table, **wanted)) > 0
 
     def table(self, name: str, /, **wanted: Any) -> pd.DataFrame:
-        return where(self.findings.tables.get(name, pd.DataFrame()), **wanted)
+        return where(self.findings.tables[name], **wanted) if name in self.findings.tables else pd.DataFrame()
 
     def series(self, quantity: str, case: str = "", **wanted: Any) -> pd.DataFrame:
         """A quantity of the summary, by year."""

@@ -36,6 +36,7 @@ SETTINGS = {
     "axes.edgecolor": GREY,
     "axes.titlesize": 9.5,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # or Matplotlib measures every tick to place it
     "axes.titleweight": "bold",
     "axes.formatter.useoffset": False,
     "xtick.labelsize": 8.5,
