@@ -1,4 +1,6 @@
-"""The compiled densities against the PyMC model that defines them, for every option."""
+"""The compiled densities against the PyMC model that defines them, and the two samplers against each
+other, for every option.
+"""
 
 import numpy as np
 import pytensor
@@ -8,7 +10,10 @@ from pymc.model.transform.conditioning import remove_value_transforms
 
 from bayes_fish import Study, pymc_model, simulate
 from bayes_fish.fishery.demand import FORMS
+from bayes_fish.inference import compat
 from bayes_fish.inference.design import design_of
+from bayes_fish.inference.hop_runs import hop_runs, hop_target
+from bayes_fish.inference.nuts_runs import pilot_run, stock_runs
 from bayes_fish.inference.price_density import price_target, slots
 from bayes_fish.inference.price_design import price_design_of
 from bayes_fish.inference.pymc_model import build
@@ -141,7 +146,8 @@ def test_stock_density(frame, option):
         np.full(years, -1.0),
         rng.normal(0, 0.05, (years + 1, free)),
     )
-    for target in [stock_target(design)] + [stock_target(design, guide)] * (not design.deterministic):
+    others = [] if design.deterministic else [stock_target(design, guide), hop_target(design)]
+    for target in [stock_target(design), *others]:
 
         def point_of(z, target=target):
             out = outputs(design, target, z[None])
@@ -179,3 +185,24 @@ def test_whitening_is_only_a_change_of_coordinates(frame):
     found = shaped.target.evaluate(shaped.from_inner(z[:5]))
     assert_allclose(found[0], density)
     assert_allclose(found[1], gradient @ shaped.matrix, rtol=1e-7, atol=1e-7)
+
+
+def _below(sample, names, cuts):
+    """The share of draws below each cut, and its Monte Carlo variance."""
+    draws = np.stack(
+        [sample.values[name] for name in names] + list(sample.values["b_over_bmsy"][[0, -2, -1]])
+    )
+    cuts = np.quantile(draws, [0.1, 0.5, 0.9], axis=1)[..., None] if cuts is None else cuts
+    below = (draws < cuts).reshape(-1, sample.chains, len(sample) // sample.chains).astype(float)
+    return cuts, below.mean(axis=(1, 2)), below.var(axis=(1, 2)) / compat.mixing(below)[1]
+
+
+@pytest.mark.parametrize("option", [name for name in OPTIONS if "no process error" not in name])
+def test_hopping_and_nuts_find_the_same_posterior(frame, option):
+    study, rng = Study.load(frame, **OPTIONS[option]), np.random.default_rng(0)
+    design, settings = design_of(study), study.settings.sampler
+    hopped = next(hop_runs(design, settings, rng))
+    glided = next(stock_runs(design, settings, pilot_run(design, settings.chains, rng), rng))
+    cuts, one, one_variance = _below(hopped, design.free, None)
+    _, other, other_variance = _below(glided, design.free, cuts)
+    assert (abs(one - other) < 4.5 * np.sqrt(one_variance + other_variance)).all()  # 400 such in all

@@ -12,6 +12,8 @@ from scipy.optimize import curve_fit
 import bayes_fish
 from bayes_fish.advice.prices import pointwise_loo
 from bayes_fish.inference import compat
+from bayes_fish.inference.design import design_of
+from bayes_fish.inference.hop_runs import hop_runs
 
 # Meyer and Millar's model in a long JAGS run: 2.5%, median and 97.5%.
 ALBACORE = {
@@ -41,6 +43,50 @@ def test_albacore_gives_the_published_posterior(root, pick):
         assert row["median"] == pytest.approx(median, rel=0.03)
         assert_allclose([row["lower"], row["upper"]], [lower, upper], rtol=0.07)
     assert pick(result.summary, "b_over_bmsy", year=1989)["median"] / 2 == pytest.approx(0.325, rel=0.03)
+
+
+@pytest.mark.quick
+def test_hopping_chains_give_it_too(root):
+    study = bayes_fish.Study.load(root / "data/albacore/published.toml", sampler={"draws": 2500})
+    sample = next(hop_runs(design_of(study), study.settings.sampler, np.random.default_rng(0)))
+    assert sample.converged
+    for name, (lower, median, upper) in ALBACORE.items():
+        assert np.median(sample.values[name]) == pytest.approx(median, rel=0.03)
+        assert_allclose(np.quantile(sample.values[name], [0.025, 0.975]), [lower, upper], rtol=0.07)
+
+
+def torn(median, **sections):
+    """Three surveys say that K is 300, and three that it is 3,000."""
+    return fit(
+        pd.DataFrame({"year": range(2000, 2005), "catch": 1e-3}),
+        survey=[{"unfished": True, "value": value, "cv": 0.02} for value in (300, 3000) * 3],
+        model={"survey_error": "student_t", "degrees_of_freedom": 4},
+        priors={"K": {"median": median, "log_sd": 1}, "survey_sd": 0.02},
+        **sections,
+    )
+
+
+@pytest.mark.parametrize("median", [1000, 400, 150])
+def test_two_far_modes_get_the_weights_that_quadrature_gives(median):
+    log_K = np.linspace(2, 12, 20_001)
+    surveys = stats.t.pdf(log_K, 4, np.log([[300], [3000]]), np.sqrt(np.log1p(0.02**2) + 0.02**2))
+    density = stats.norm.pdf(log_K, np.log(median)) * surveys.prod(axis=0) ** 3
+    exact = density[log_K > np.log(950)].sum() / density.sum()
+    result = torn(median)
+    assert result.converged
+    assert float((result.to_arviz().posterior["K"] > 950).mean()) == pytest.approx(
+        exact, abs=4 * (exact * (1 - exact) / 1000) ** 0.5
+    )
+
+
+@pytest.mark.quick
+def test_hopping_chains_do_not_depend_on_the_number_of_cores(monkeypatch):
+    results = []
+    for cores in "13":
+        monkeypatch.setenv("BAYES_FISH_CORES", cores)
+        results.append(torn(1000))
+    assert "hop_accept" in results[0].to_arviz().sample_stats
+    pd.testing.assert_frame_equal(results[0].summary, results[1].summary, check_exact=True)
 
 
 @pytest.mark.parametrize("name", JABBA)

@@ -82,7 +82,7 @@ def _model(view: View) -> Iterator[str]:
         f"effective sample size {min(sampler['ess_bulk'], sampler['ess_tail']):,.0f}, and the number of "
         f"divergences {sampler['divergences']}"
         + (
-            f", at attempt {sampler['attempts']} with successively stricter settings."
+            f", at attempt {sampler['attempts']}, as the earlier ones failed their checks."
             if sampler["attempts"] > 1
             else "."
         )
