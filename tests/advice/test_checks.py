@@ -149,3 +149,17 @@ def test_effort_is_in_the_unit_of_the_index_that_the_economics_use(fishery, brie
     assert today == pytest.approx(fishery["effort"].iloc[-1] / 1000, rel=0.3)
     unnamed = assess(frame.drop(columns="effort"), priors={"effort_cost": 500}, sampler=brief)
     assert check(unnamed, "Unit of effort")["verdict"] == "warn"
+
+
+def test_the_alternatives_advise_the_year_after_the_interim_catches(fishery, brief, pick):
+    result = assess(
+        fishery,
+        priors={"effort_cost": 500},
+        economics={"discount_rates": 0.05},
+        projection={"interim_catch": [3000]},
+        variant=[{"name": "fox", "model": {"growth": "fox"}}],
+        sampler=brief,
+    )
+    listed = result.tables["variants"].query("fit == 'ensemble' and quantity == 'recommended_catch'")
+    advised = pick(result.summary, "recommended_catch", "", 0.05, fishery["year"].max() + 2)
+    assert listed["median"].item() == pytest.approx(advised["median"])
