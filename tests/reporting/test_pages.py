@@ -38,7 +38,7 @@ def assessed(request, tmp_path_factory):
 def test_it_converges_and_says_what_it_must(assessed):
     result, report = assessed
     html = report.read_text(encoding="utf-8")
-    assert result.converged or ("hilsa" in result.study.name and "Do not rely" in html)
+    assert result.converged
     assert report.stat().st_size < 5e6
     assert html.count("<img") == len(result.figure_names)
     if "shrimp" in result.study.name:
