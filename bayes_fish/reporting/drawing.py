@@ -33,6 +33,9 @@ def as_png(page: Figure) -> bytes:
     """In 256 colours, which makes it a third of the size."""
     canvas, packed = FigureCanvasAgg(page), io.BytesIO()
     page.set(dpi=_DPI, facecolor="white")
+    for axis in (axis for panel in page.axes for axis in (panel.xaxis, panel.yaxis)):
+        if not axis.get_label_text():
+            axis.set_label_coords(0.5, 0.5)  # or Matplotlib measures every tick, to place no label
     with mpl.rc_context(SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.simplefilter("ignore", UserWarning)  # of letters that the font lacks
         canvas.draw()  # savefig would draw it twice
