@@ -163,3 +163,18 @@ def test_the_alternatives_advise_the_year_after_the_interim_catches(fishery, bri
     listed = result.tables["variants"].query("fit == 'ensemble' and quantity == 'recommended_catch'")
     advised = pick(result.summary, "recommended_catch", "", 0.05, fishery["year"].max() + 2)
     assert listed["median"].item() == pytest.approx(advised["median"])
+
+
+@pytest.mark.parametrize(("demand", "pulses"), [("constant", True), ("linear", False)])
+def test_variants_are_not_compared_by_a_pulse(fishery, brief, demand, pulses):
+    result = assess(
+        fishery,
+        model={"demand": demand},
+        priors={"effort_cost": 500},
+        economics={"discount_rates": 0.05},
+        variant=[{"name": "large", "priors": {"K": 12_000}}],
+        sampler=brief,
+    )
+    facts = result._record.findings.facts
+    assert (facts["economics"]["p_unsteady"] > 0.5) == pulses
+    assert facts["variants"]["catch_is"] == ("catch_at_fmsy" if pulses else "recommended_catch")
