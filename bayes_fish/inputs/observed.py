@@ -18,7 +18,8 @@ class Observed:
     """`years` run from the first catch to the last; series on them are NaN where missing.
 
     Prices are in the money of the last year if there is a deflator. `fleet_index` names the
-    index whose q turns catch into effort. A study with no data has no years.
+    index whose q turns catch into effort, and `effort_index` the one that is catch over the effort
+    on record. A study with no data has no years.
     """
 
     years: Array = field(default_factory=lambda: np.zeros(0, int))
@@ -31,7 +32,7 @@ class Observed:
     fleet_index: str | None = None
     surveys: tuple[SurveyEstimate, ...] = ()
     warnings: tuple[str, ...] = ()
-    effort_is_fleets: bool = True
+    effort_index: str | None = None
 
     @property
     def priced(self) -> Array:
@@ -41,6 +42,10 @@ class Observed:
     @property
     def fleet(self) -> Index | None:
         return next((index for index in self.indices if index.name == self.fleet_index), None)
+
+    @property
+    def effort_is_fleets(self) -> bool:
+        return self.fleet_index in (None, self.effort_index)
 
     @property
     def fleet_effort(self) -> Array:
@@ -175,5 +180,5 @@ def observe(stock: Stock | None, settings: Settings, origin: str) -> Observed:
         fleet_index,
         surveys,
         warnings,
-        fleet_index in (None, of_effort),
+        of_effort,
     )
