@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import product
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from bayes_fish.advice.quantities import unit
+from bayes_fish.findings.facts import Facts
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inputs.series import Units
 
@@ -17,6 +18,7 @@ STATISTICS = ["mean", "median", "lower", "upper"]
 SUMMARY_COLUMNS = ["quantity", "case", "discount_rate", "year", "unit", *STATISTICS]
 UNSTEADY = 0.25  # share of draws
 
+F = TypeVar("F", bound=Facts)
 Verdict = Literal["pass", "note", "warn", "fail"]
 
 
@@ -80,6 +82,18 @@ class Findings:
     facts: dict[str, Any] = field(default_factory=dict)
     checks: list[Check] = field(default_factory=list)
     draws: dict[str, xr.DataArray] = field(default_factory=dict)
+
+    def get(self, kind: type[F]) -> F | None:
+        """The record of this kind, or None if the result has none."""
+        return kind.read(self.facts)
+
+    def __getitem__(self, kind: type[F]) -> F:
+        if (record := self.get(kind)) is None:
+            raise KeyError(kind.__name__)
+        return record
+
+    def __contains__(self, kind: type[Facts]) -> bool:
+        return self.get(kind) is not None
 
     def interval(self, draws: Any) -> dict[str, float]:
         return {name: float(value) for name, value in statistics(draws, self.level).items()}

@@ -1,0 +1,1 @@
+"""What the analyses return, and the report reads: typed records, tidy tables and checks."""

@@ -1,0 +1,172 @@
+"""The records of the study, its fit and the stock's status."""
+
+from bayes_fish.findings.facts import Facts, Frozen, Interval
+from bayes_fish.inputs.settings import Model
+
+
+class IndexUsed(Frozen):
+    name: str
+    absolute: bool
+    breaks: tuple[int, ...]
+    points: int
+    creep: bool
+    given_sd: bool
+
+
+class DepletionPrior(Frozen):
+    year: int
+    prior: str
+
+
+class Description(Facts):
+    """What was assessed. Every result has one. `years` are the first and last of catch, if there is any."""
+
+    name: str
+    description: str
+    job: str
+    seed: int
+    years: tuple[int, ...]
+    model: Model
+    indices: tuple[IndexUsed, ...]
+    fleet_index: str | None
+    depletion_priors: tuple[DepletionPrior, ...]
+    survey_notes: tuple[str, ...]
+    has_market: bool
+    warnings: tuple[str, ...]
+
+
+class Sampling(Facts):
+    """The stock model was fitted by bayes_fish, with this outcome. `draws` counts all chains."""
+
+    key = "sampler"
+    rhat: float
+    ess_bulk: float
+    ess_tail: float
+    divergences: int
+    bfmi: float
+    slowest: str
+    attempts: int
+    chains: int
+    draws: int
+    method: str = "nuts"
+
+
+class FromPriors(Facts):
+    """Nothing was fitted, and this many draws came from the priors: one, if all are plain numbers."""
+
+    draws: int
+
+
+class FromOutside(Facts):
+    """The draws were made elsewhere.
+
+    `source` completes "The draws came from ...". `given` names the parameters that they held,
+    `calibrated` those estimated from their biomass and the study's indices, and `from_study` those
+    drawn from its priors. A measure of convergence is None if the draws do not allow it.
+    """
+
+    key = "outside"
+    source: str
+    draws: int
+    chains: int
+    given: tuple[str, ...]
+    calibrated: tuple[str, ...] = ()
+    from_study: tuple[str, ...] = ()
+    rhat: float | None = None
+    ess_bulk: float | None = None
+    ess_tail: float | None = None
+    slowest: str = ""
+    divergences: int | None = None
+    bfmi: float | None = None
+
+
+class Identification(Facts):
+    """What the fit had to go on. `swept_q`: the gear set the prior on q. `one_way`: no index has contrast."""
+
+    swept_q: bool
+    one_way: bool
+    catch_only: bool
+    process_error: bool
+
+
+class PriorInfluence(Facts):
+    """`echoes` names the main quantities that only echo their priors."""
+
+    echoes: tuple[str, ...]
+
+
+class Production(Facts):
+    msy: Interval
+
+
+class Status(Facts):
+    """In the last year of catch. With no series it is of the opening stock, and says nothing of fishing.
+
+    `kobe` has the probability of each quadrant, by its colour.
+    """
+
+    key = "status"
+    year: int
+    b_over_bmsy: Interval
+    p_overfished: float
+    f_over_fmsy: Interval | None = None
+    p_overfishing: float | None = None
+    kobe: dict[str, float] | None = None
+    catch: float | None = None
+
+
+class Outlook(Facts):
+    """The projections. `year` is the first after the `interim` catches.
+
+    `safe_catch` is NaN if even a closure, whose risk is `closure_risk`, exceeds `risk`.
+    """
+
+    key = "projection"
+    year: int
+    years: int
+    interim: tuple[float, ...]
+    limit: float
+    risk: float
+    thresholds: tuple[float, ...]
+    ices_advice: float
+    safe_catch: float
+    closure_risk: float
+
+
+class PredictedCatch(Facts):
+    """The largest relative gap between the catch and q E x, with x from the swept area."""
+
+    predicted_catch_error: float
+
+
+class Alternatives(Facts):
+    """Fits side by side, in the table named by `key`. `status` and `catch` are their medians, by name.
+
+    The advice `depends` on the choice if the fits are `split` about Bmsy, or their catches, of the
+    quantity `catch_is`, are far `apart`. `failed` did not converge. `used` is the study's own fit.
+    """
+
+    status: dict[str, float]
+    catch: dict[str, float]
+    catch_is: str
+    split: bool
+    apart: bool
+    depends: bool
+    failed: tuple[str, ...]
+    used: str = ""
+
+
+class Anchors(Alternatives):
+    key = "anchors"
+
+
+class Dynamics(Alternatives):
+    key = "dynamics"
+
+
+class Variants(Alternatives):
+    key = "variants"
+
+
+class Assumptions(Alternatives):
+    key = "assumed"
