@@ -34,6 +34,10 @@ HILSA = [
     ("open_access_biomass", "", None, None, 227_608),
     ("optimal_effort", "dynamic", 0.05, None, 22_783),
     ("optimal_biomass", "dynamic", 0.085, None, 636_363),
+    ("path_harvest", "", 0.05, 2013, 138_482),
+    ("path_harvest", "", 0.05, 2014, 260_761),
+    ("path_harvest", "", 0.05, 2027, 260_761),
+    ("recommended_catch", "", 0.05, 2013, 138_482),
     ("npv", "closure", 0.05, None, 8493.2e6),
     ("npv", "moderate", 0.05, None, 7978.4e6),
 ]

@@ -1,6 +1,6 @@
 """Other fits of the same stock side by side, and whether the advice depends on the choice."""
 
-from bayes_fish.advice.findings import Findings, by_draw, is_unsteady, judged, share
+from bayes_fish.advice.findings import Findings, by_draw, judged, share
 from bayes_fish.advice.management import path_losses
 from bayes_fish.advice.projections import after_interim
 from bayes_fish.advice.situation import Situation
@@ -43,7 +43,7 @@ def add_alternative(
         rate = study.settings.economics.discount_rates[0]
         steady, policy = (
             steady_state(fishery, [rate]).isel(discount_rate=0),
-            policy or annual_policy(fishery, rate),
+            policy or annual_policy(fishery, rate, study.settings.projection.limit),
         )
         found |= {key: steady[key].values for key in ("optimal_biomass", "optimal_harvest", "optimal_effort")}
         found["recommended_catch"] = policy.catch(opening)
@@ -69,7 +69,6 @@ def judge_alternatives(findings: Findings, table: str, title: str) -> None:
     catch = (
         "recommended_catch"
         if rows.loc[rows["quantity"] == "recommended_catch", "median"].count() == rows["fit"].nunique()
-        and not is_unsteady(findings.facts)
         else "catch_at_fmsy"
     )
     status, catches = (

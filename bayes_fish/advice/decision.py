@@ -37,6 +37,19 @@ def rule_rate(estimate: Number, rate: Number, trigger: Number) -> Array:
         return rate * np.clip((estimate / trigger - CLOSES_AT) / (1 - CLOSES_AT), 0, 1)
 
 
+def acting(fishery: Fishery, rate: Callable[[Array], Number]) -> Act:
+    """The year in which a quota is set from the estimate, at the fishing rate that `rate` gives for it."""
+    return lambda x, estimate: fishery.step(
+        x, "rate", np.minimum(rate(estimate) * estimate / x, HIGHEST_RATE)
+    )
+
+
+def estimation_errors(study: Study, noise: Array) -> Array:
+    """Estimate over truth, with a mean of 1, from standard normal noise."""
+    sd = log_sd_from_cv(study.settings.decision.estimate_cv)
+    return np.exp(sd * noise - sd**2 / 2)
+
+
 @dataclass(frozen=True)
 class Score:
     """`npv` is by draw; `risk` is P(below the limit) in the worst year. Either may be by rule first."""
@@ -74,11 +87,7 @@ class Trial:
         return Score(npv, np.max(risks, axis=0))
 
     def by_rate(self, rate: Callable[[Array], Number]) -> Score:
-        return self.score(
-            lambda x, estimate: self.fishery.step(
-                x, "rate", np.minimum(rate(estimate) * estimate / x, HIGHEST_RATE)
-            )
-        )
+        return self.score(acting(self.fishery, rate))
 
     def of_rules(self, rules: Array) -> Score:
         """`rules` has a row of rate and trigger for each."""
@@ -104,10 +113,17 @@ def search(trial: Trial, allowed: float) -> pd.DataFrame:
     return pd.DataFrame(tried, columns=["rate", "trigger", "expected_npv", "risk"])
 
 
+def best_rule(trial: Trial, allowed: float) -> tuple[float, float]:
+    """The rate and the trigger of the most valuable rule within the risk allowed."""
+    tried = search(trial, allowed)
+    best = tried.iloc[_best(tried["expected_npv"].to_numpy(), tried["risk"].to_numpy(), allowed)]
+    return float(best["rate"]), float(best["trigger"])
+
+
 def _rivals(trial: Trial, state: Situation) -> dict[str, Score]:
     fishery, point = trial.fishery, typical(trial.fishery)
     grid = np.geomspace(1e-3, 5, 200) * point.K
-    planned = annual_policy(point, trial.discount_rate).step(grid[:, None]).rate[:, 0]
+    planned = annual_policy(point, trial.discount_rate, trial.limit).step(grid[:, None]).rate[:, 0]
     scores = {"Fmsy": trial.by_rate(lambda _: np.median(fishery.f_msy))}
     if np.isfinite(planned).all():
         scores["optimum of the point estimates"] = trial.by_rate(
@@ -131,8 +147,8 @@ def add_decision(findings: Findings, study: Study, state: Situation, policies: l
     ]
 
     def trial(draws: Array) -> Trial:
-        fishery, sd = state.fishery.take(draws), log_sd_from_cv(settings.estimate_cv)
-        errors = np.exp(sd * rng.standard_normal((settings.years, len(draws))) - sd**2 / 2)
+        fishery = state.fishery.take(draws)
+        errors = estimation_errors(study, rng.standard_normal((settings.years, len(draws))))
         return Trial(
             fishery,
             state.opening[draws],

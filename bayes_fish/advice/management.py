@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from bayes_fish.advice.avoidable import avoidable_loss
 from bayes_fish.advice.findings import UNSTEADY, Check, Findings, by_draw, judged, quantiles, share
 from bayes_fish.advice.projections import after_interim
 from bayes_fish.advice.situation import Situation
@@ -79,7 +80,14 @@ def _add_steady_states(findings: Findings, study: Study, state: Situation) -> No
         kept.append(steady[_STEADY[:5]])
         if len(state.years):
             last = (state.biomass[-2], state.catch[-1], state.past_effort[-1])
-            lost = steady_losses(priced, steady, state.year - 1, *last, *compounding(study, state))
+            lost = steady_losses(
+                priced,
+                steady,
+                state.year - 1,
+                *last,
+                *compounding(study, state),
+                study.settings.projection.limit,
+            )
             findings.summarise(lost[_LOSSES + _PARTS], case, year=state.year - 1)
         for rate, kind in zip(rates, steady.kind.values, strict=True) if case == "static" else ():
             _count_kinds(findings, case, rate, kind)
@@ -106,12 +114,18 @@ def _add_path(findings: Findings, study: Study, state: Situation, policy: Policy
         {name: lost[f"total_{name}"] for name in _LOSSES}
         | {name: lost[name].sum("year", skipna=False) for name in _PARTS}
     )
+    avoidable = avoidable_loss(study, state, policy)
+    totals["avoidable_loss"] = by_draw(avoidable.loss)
+    rule = {"discount_rate": policy.rate, "rate": avoidable.rate, "trigger": avoidable.trigger}
+    findings.add(
+        "avoidable_rule", pd.DataFrame([rule | {"estimate_cv": study.settings.decision.estimate_cv}])
+    )
     findings.summarise(lost[_PATH], discount_rate=policy.rate)
     findings.summarise(lost[_LOSSES + _PARTS], "path", discount_rate=policy.rate)
     findings.summarise(
         {**totals, "final_stock_value": lost.final_stock_value}, "path", discount_rate=policy.rate
     )
-    return totals[_LOSSES]
+    return totals[[*_LOSSES, "avoidable_loss"]]
 
 
 def _add_rules(findings: Findings, study: Study, state: Situation, policies: list[Policy]) -> None:
@@ -172,9 +186,8 @@ def _add_checks(findings: Findings, state: Situation, policy: Policy) -> None:
             f"{odd:.1%}",
             f"under {UNSTEADY:.0%}",
             odd < UNSTEADY,
-            "The steady state is then not the best policy. The paths and losses allow for that. An annual "
-            "step favours pulses, as it costs the whole catch at the opening stock: compare continuous "
-            "dynamics.",
+            "Paths, losses and advice use a steady approach in those draws, since nobody would manage so. "
+            "An annual step favours pulses, as it costs the whole catch at the opening stock.",
             "note",
         ),
         judged(
@@ -203,9 +216,16 @@ def add_management(findings: Findings, study: Study, state: Situation) -> list[P
         "recovered_within": RECOVERED_WITHIN,
     }
     _add_steady_states(findings, study, state)
-    policies = [annual_policy(state.fishery, rate) for rate in settings.discount_rates]
+    policies = [
+        annual_policy(state.fishery, rate, study.settings.projection.limit)
+        for rate in settings.discount_rates
+    ]
     for policy in policies:
         _count_kinds(findings, "dynamic", policy.rate, policy.kind, int(policy.unconverged.sum()))
+        odd = np.isin(policy.kind, (Kind.EXTINCTION, Kind.PULSE))
+        if odd.any():
+            gain = by_draw(np.where(odd, policy.pulse_gain, np.nan))
+            findings.summarise({"pulse_gain": gain}, discount_rate=policy.rate)
     totals = [
         found
         for policy in policies

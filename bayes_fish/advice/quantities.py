@@ -41,6 +41,8 @@ QUANTITIES = {
     "shadow_price": ("Shadow price", "{money}/{mass}"),
     "marginal_value": ("Marginal value", "{money}/{mass}"),
     "benefit": ("Yearly benefit", "{money}"),
+    "avoidable_loss": ("Avoidable loss", "{money}"),
+    "pulse_gain": ("What pulses or extinction would add a year", "{money}"),
     "mey_biomass": ("MEY biomass", "{mass}"),
     "open_access_biomass": ("Open-access biomass", "{mass}"),
     "recovery_time": ("Recovery time", "years"),

@@ -12,12 +12,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bayes_fish.bioeconomics.benefit import Draw, unpack
-from bayes_fish.bioeconomics.decision import LADDER_SHAPE, best_pressure, fill_ladder, fish, open_year
+from bayes_fish.bioeconomics.benefit import Draw, revenue, unpack
+from bayes_fish.bioeconomics.decision import (
+    LADDER_SHAPE,
+    best_pressure,
+    confined,
+    fill_ladder,
+    fish,
+    open_year,
+)
 from bayes_fish.bioeconomics.sparse import solve_sparse
 from bayes_fish.bioeconomics.value_curve import MOST_NODES, extended, locate, place_nodes, roughness, split
 from bayes_fish.fishery.compiled import compiled, inner
-from bayes_fish.fishery.growth import f_msy, growth
+from bayes_fish.fishery.growth import f_msy, growth, msy
 from bayes_fish.fishery.maths import Array
 
 # Errors are shares of a good year's benefit: twice the average, or the best year's if that is less.
@@ -126,12 +133,12 @@ def _refine(
 
 @inner
 def _improve(
-    draw: Draw, curve: Array, discount: float, g: float, tolerance: float, work: Work
+    draw: Draw, approach: Array, curve: Array, discount: float, g: float, tolerance: float, work: Work
 ) -> tuple[float, tuple[float, float]]:
     """Take the best decision at every node. Returns the scale of errors, and the landings in use."""
     most, lowest, highest = 0.0, 0.0, -math.inf
     for i in range(len(curve)):
-        opening, slot = open_year(draw, curve[i, 0]), work.slot[i]
+        opening, slot = confined(draw, curve[i, 0], approach), work.slot[i]
         ladder = work.ladders[slot]
         if work.rungs[slot] == 0:
             work.rungs[slot] = fill_ladder(draw, opening, ladder)
@@ -142,10 +149,20 @@ def _improve(
         work.drift[i] = math.nan if 0.0 < f < opening.most_pressure else year.landing_by_z
         work.residual[2 * i] = year.benefit + discount * value - g - curve[i, 1]
         work.residual[2 * i + 1] = year.benefit_by_z + discount * slope * year.landing_by_z - curve[i, 2]
+        if 0.0 < f < opening.most_pressure and not opening.lightest < f < opening.heaviest:
+            # The landing is held to the target or to the opening stock, so the pressure moves with z.
+            work.drift[i] = (
+                0.0 if abs(year.landing - approach[0]) <= abs(year.landing - opening.z) + 1e-9 else 1.0
+            )
+            f_by_z = (work.drift[i] - year.landing_by_z) / year.landing_by_f
+            work.residual[2 * i + 1] += f_by_z * (year.benefit_by_f + discount * slope * year.landing_by_f)
         most = max(most, abs(year.benefit))
         if opening.z < 0.1:
             lowest, highest = min(lowest, year.landing) if f > 0.0 else lowest, max(highest, year.landing)
-    return min(most, max(2.0 * g, 0.05 * most)), (lowest, highest)
+    scale = min(most, max(2.0 * g, 0.05 * most))
+    if approach[2] > 0.0:  # no decision hangs on the curve, so a fishery that barely pays needs no finer one
+        scale = max(scale, 0.05 * revenue(draw, msy(draw.r, draw.K, draw.m)))
+    return scale, (lowest, highest)
 
 
 @inner
@@ -167,8 +184,12 @@ def _slopes_from_values(curve: Array, work: Work) -> None:
 
 
 @compiled
-def solve(table: Array, discount: float, z_steady: Array, curves: Array, found: Array) -> None:
+def solve(
+    table: Array, discount: float, z_steady: Array, approaches: Array, curves: Array, found: Array
+) -> None:
     """Fill each draw's curve. A row of `found` gets its count of nodes, g, and the error left.
+
+    A row of `approaches` confines the draw's decisions, as `decision.confined` describes.
 
     Where annual steps are chaotic, errors in the slopes grow from year to year. Such a draw is
     solved again with slopes taken from the values, which is less exact but stable.
@@ -189,7 +210,9 @@ def solve(table: Array, discount: float, z_steady: Array, curves: Array, found: 
             for turn in range(_MOST_ROUNDS):
                 curve, damping = store[:count], 0.0
                 if turn > 0:
-                    scale, used = _improve(draw, curve, discount, g, min(max(0.01 * error, 1e-6), 1e-2), work)
+                    scale, used = _improve(
+                        draw, approaches[j], curve, discount, g, min(max(0.01 * error, 1e-6), 1e-2), work
+                    )
                 for i in range(count * cautious):
                     work.drift[i] = work.residual[2 * i + 1] = 0.0
                 if turn > 0:

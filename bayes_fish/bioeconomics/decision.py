@@ -4,10 +4,13 @@ The control is a fishing pressure f >= 0. Under continuous dynamics it is the ye
 annual dynamics the catch is the share 1 - e^-f of x + G(x). The search is global. The year is
 tabulated on a ladder of pressures from closure to the whole stock. Every rung is tried, and so is
 every node of the value curve between them; the highest peak is then refined on the exact year.
+A policy that must approach a target has a shorter ladder: `confined` sets its two ends.
 """
 
 import math
 from typing import NamedTuple
+
+from numba.extending import register_jitable
 
 from bayes_fish.bioeconomics.benefit import Draw, cost_of_catch, marginal_revenue, revenue
 from bayes_fish.bioeconomics.value_curve import LOWEST, evaluate, hermite, locate
@@ -21,9 +24,15 @@ from bayes_fish.fishery.maths import Array, exprel, log_exprel_slope
 LADDER_SHAPE = (48, 5)
 _RUNG_GAP = 0.3
 
+_helper = register_jitable(error_model="numpy")  # as `inner`, but compiled once and not inlined
+
 
 class Opening(NamedTuple):
-    """What a year's biomass fixes before any decision. The last three serve annual dynamics."""
+    """What a year's biomass fixes before any decision.
+
+    `available`, its derivative and `unit_cost` serve annual dynamics. The pressure is chosen between
+    `lightest` and `heaviest`.
+    """
 
     z: float
     depletion: float
@@ -31,6 +40,8 @@ class Opening(NamedTuple):
     available: float
     available_by_z: float
     unit_cost: float
+    lightest: float
+    heaviest: float
 
 
 class Outcome(NamedTuple):
@@ -50,14 +61,14 @@ class Outcome(NamedTuple):
 def open_year(draw: Draw, z: float) -> Opening:
     depletion = math.exp(z)
     if draw.continuous:
-        return Opening(z, depletion, HIGHEST_RATE, 0.0, 0.0, 0.0)
+        return Opening(z, depletion, HIGHEST_RATE, 0.0, 0.0, 0.0, 0.0, HIGHEST_RATE)
     x = draw.K * depletion
     available = x + growth(x, draw.r, draw.K, draw.m)
     if available <= REMNANT * draw.K:
-        return Opening(z, depletion, 0.0, 0.0, 0.0, 0.0)
+        return Opening(z, depletion, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     by_z = x * (1.0 + growth_slope(x, draw.r, draw.K, draw.m)) / available
     most = max(math.log(available / draw.K) - LOWEST, 0.0)
-    return Opening(z, depletion, most, available, by_z, cost_of_catch(draw, x))
+    return Opening(z, depletion, most, available, by_z, cost_of_catch(draw, x), 0.0, most)
 
 
 @inner
@@ -90,6 +101,38 @@ def fish(draw: Draw, opening: Opening, f: float) -> Outcome:
     return Outcome(h, revenue(draw, h) - cost * h, gain_by_f, gain_by_z, landing, by_f, by_z, h_by_f > 0.0)
 
 
+@_helper
+def _pressure_to(draw: Draw, opening: Opening, landing: float) -> float:
+    """The pressure whose year ends nearest to this landing, by Newton's method."""
+    f = 0.0
+    for _ in range(40):
+        year = fish(draw, opening, f)
+        last, f = f, min(max(f + (landing - year.landing) / year.landing_by_f, 0.0), opening.most_pressure)
+        if not abs(f - last) > 1e-11:
+            break
+    return f
+
+
+@_helper
+def confined(draw: Draw, z: float, approach: Array) -> Opening:
+    """The year in which the stock may move neither away from a target nor past it.
+
+    `approach` holds the target as ln(x/K), NaN for none, and then whether the stock must go there
+    as fast as it can from below, and from above.
+    """
+    free, target = open_year(draw, z), approach[0]
+    if math.isnan(target):
+        return free
+    direct = _pressure_to(draw, free, target)
+    holding = direct if approach[1 if z < target else 2] else _pressure_to(draw, free, z)
+    if abs(holding - direct) < 1e-8:
+        holding = direct
+    ends = min(direct, holding), max(direct, holding)
+    return Opening(
+        z, free.depletion, free.most_pressure, free.available, free.available_by_z, free.unit_cost, *ends
+    )
+
+
 @inner
 def _glut(draw: Draw) -> float:
     """The size of catch over which the price falls away."""
@@ -108,15 +151,15 @@ def fill_ladder(draw: Draw, opening: Opening, ladder: Array) -> int:
     """
     usual = min(f_msy(draw.r, draw.m), _glut(draw) / (draw.K * opening.depletion), 1.0)
     least = 0.5 * max(usual, 1e-3)
-    f = 0.0
+    f = opening.lightest
     for rung in range(len(ladder)):
         year = fish(draw, opening, f)
         ladder[rung, 0], ladder[rung, 1] = year.landing, year.benefit
         ladder[rung, 2] = year.benefit_by_f / year.landing_by_f
         ladder[rung, 3], ladder[rung, 4] = f, 1.0 / year.landing_by_f
-        if f >= opening.most_pressure or not year.catch_rises:
+        if f >= opening.heaviest or not year.catch_rises:
             break
-        f = min(f + _RUNG_GAP * (least + f + 0.15 * f * f), opening.most_pressure)
+        f = min(f + _RUNG_GAP * (least + f + 0.15 * f * f), opening.heaviest)
     if rung > 0:  # an isoelastic price is unbounded at closure, which no cubic can follow
         chord = (ladder[1, 1] - ladder[0, 1]) / (ladder[1, 0] - ladder[0, 0])
         ladder[0, 2] = max(ladder[0, 2], chord - 2.0 * abs(chord - ladder[1, 2]))

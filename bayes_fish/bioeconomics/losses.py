@@ -3,10 +3,11 @@
 Notional loss = max(h* - h, 0) p(h*) + max(E - E*, 0) c + max(x* - x, 0) shadow price, after
 Khan (2003). It counts one stock gap again every year and ignores excess catch, so it overstates
 the loss. Rent forgone is the benefit that the optimal policy would have earned through the same
-good and bad years, less the benefit that was earned. Prices are net of the crew's share.
+good and bad years, less the benefit that was earned. Avoidable loss is the same for a rule that sees
+only an estimate of the stock. Prices are net of the crew's share.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ import xarray as xr
 
 from bayes_fish.bioeconomics.benefit import all_draws, benefit, effort_for, net_price
 from bayes_fish.bioeconomics.policy import Policy
-from bayes_fish.bioeconomics.steady import shadow_price
+from bayes_fish.bioeconomics.steady import shadow_price, sustained
 from bayes_fish.fishery.draws import Fishery, Year
 from bayes_fish.fishery.dynamics import REMNANT
 from bayes_fish.fishery.maths import Array, Number
@@ -24,6 +25,13 @@ class _Record(NamedTuple):
     biomass: Array
     catch: Array
     effort: Array
+
+
+class _History(NamedTuple):
+    actual: _Record
+    final_biomass: Array
+    deviations: Array
+    catch_exceeds_stock: Array
 
 
 def _notional(
@@ -51,6 +59,21 @@ def _by_year(values: Number, years: int, draws: int) -> Array:
     if len(table) != years:
         raise ValueError(f"Expected {years} rows, one for each year; got {len(table)}.")
     return np.array(np.broadcast_to(table.reshape(years, -1), (years, draws)))
+
+
+def _history(fishery: Fishery, biomass: Number, catch: Number, effort: Number, years: int) -> _History:
+    stock = _by_year(biomass, years + 1, len(fishery))
+    catch, effort = (_by_year(series, years, len(fishery)) for series in (catch, effort))
+    for t in np.flatnonzero(np.isnan(stock[1:]).any(axis=1)):
+        expected = fishery.step(stock[t], "catch", catch[t]).biomass
+        stock[t + 1] = np.where(np.isnan(stock[t + 1]), expected, stock[t + 1])
+    modelled = fishery.step(stock[:-1], "catch", catch)
+    return _History(
+        _Record(stock[:-1], catch, _known_effort(fishery, effort, catch, modelled)),
+        stock[-1],
+        np.where(modelled.biomass > 2 * REMNANT * fishery.K, stock[1:] / modelled.biomass, 1.0),
+        (modelled.catch < catch * (1 - 1e-6)).any(axis=0),
+    )
 
 
 def losses(
@@ -81,16 +104,9 @@ def losses(
     no deviation to measure, and takes 1.
     """
     calendar, count = np.asarray(years), len(years)
-    stock = _by_year(biomass, count + 1, len(fishery))
-    catch, effort = (_by_year(series, count, len(fishery)) for series in (catch, effort))
-    for t in np.flatnonzero(np.isnan(stock[1:]).any(axis=1)):
-        expected = fishery.step(stock[t], "catch", catch[t]).biomass
-        stock[t + 1] = np.where(np.isnan(stock[t + 1]), expected, stock[t + 1])
-    modelled = fishery.step(stock[:-1], "catch", catch)
-    actual = _Record(stock[:-1], catch, _known_effort(fishery, effort, catch, modelled))
-    deviations = np.where(modelled.biomass > 2 * REMNANT * fishery.K, stock[1:] / modelled.biomass, 1.0)
+    actual, final_biomass, deviations, exceeds = _history(fishery, biomass, catch, effort, count)
 
-    path = policy.path(stock[0], count)
+    path = policy.path(actual.biomass[0], count)
     best = _Record(path.biomass[:-1], path.catch, effort_for(fishery, path.catch, path.fished))
     target = calendar[-1] if compound_to is None else compound_to
     interest = (1.0 + compound_rate) ** (target - calendar[:, None])
@@ -98,10 +114,10 @@ def losses(
         fishery, best, actual, shadow_price(fishery, policy.rate, path.fished, path.catch), interest
     )
 
-    run = policy.path(stock[0], count, deviations)
+    run = policy.path(actual.biomass[0], count, deviations)
     earned = benefit(fishery, run.catch, effort_for(fishery, run.catch, run.fished))
     rent = earned - benefit(fishery, actual.catch, actual.effort)
-    final = policy.value(run.biomass[-1]) - policy.value(stock[-1])
+    final = policy.value(run.biomass[-1]) - policy.value(final_biomass)
     discounts = (1.0 + policy.rate) ** -np.arange(count + 1.0)
 
     yearly |= dict(zip(("path_biomass", "path_harvest", "path_effort"), best, strict=True), rent_forgone=rent)
@@ -110,13 +126,39 @@ def losses(
         "total_compounded_loss": yearly["compounded_loss"].sum(axis=0),
         "final_stock_value": final,
         "total_rent_forgone": discounts[:-1] @ rent + discounts[-1] * final,
-        "catch_exceeds_stock": (modelled.catch < catch * (1 - 1e-6)).any(axis=0),
+        "catch_exceeds_stock": exceeds,
     }
     return xr.Dataset(
         {name: (("year", "draw"), value) for name, value in yearly.items()}
         | {name: ("draw", value) for name, value in totals.items()},
         {"year": calendar, "discount_rate": policy.rate},
     )
+
+
+def loss_against_rule(
+    policy: Policy,
+    act: Callable[[Array, Array], Year],
+    errors: Array,
+    biomass: Number,
+    catch: Number,
+    effort: Number,
+) -> Array:
+    """Total rent forgone by draw, with a harvest rule in the place of the policy.
+
+    `act` gives the year that follows from the true biomass and its estimate. `errors` holds estimate
+    over truth by year, run and draw, and the result is the mean over the runs. The history is as in
+    `losses`. The policy gives the discount rate, and values the stock that is left.
+    """
+    fishery = policy.fishery
+    actual, final_biomass, deviations, _ = _history(fishery, biomass, catch, effort, len(errors))
+    discounts = (1.0 + policy.rate) ** -np.arange(len(errors) + 1.0)
+    x, total = np.broadcast_to(actual.biomass[0], errors.shape[1:]), np.zeros(errors.shape[1:])
+    for discount, error, deviation in zip(discounts[:-1], errors, deviations, strict=True):
+        year = act(x, x * error)
+        total += discount * benefit(fishery, year.catch, effort_for(fishery, year.catch, year.fished))
+        x = year.biomass * deviation
+    total += discounts[-1] * (policy.value(x) - policy.value(final_biomass))
+    return total.mean(axis=0) - discounts[:-1] @ benefit(fishery, actual.catch, actual.effort)
 
 
 def steady_losses(
@@ -128,15 +170,24 @@ def steady_losses(
     effort: Number,
     compound_rate: float = 0.0,
     compound_to: int | None = None,
+    limit: float = 0.3,
 ) -> xr.Dataset:
     """One year against the steady states of this same fishery, with the dimensions of `steady`.
 
     The variables are the yearly losses of `losses`. Here rent_forgone is the steady benefit less
-    that year's, and leaves out the cost of getting there.
+    that year's, and leaves out the cost of getting there. Where extinction is optimal, the year is set
+    against a stock held at `limit` times Bmsy.
     """
     implied = _known_effort(fishery, effort, catch, fishery.step(biomass, "catch", catch))
-    best = _Record(steady.optimal_biomass.values, steady.optimal_harvest.values, steady.optimal_effort.values)
+    held = steady.optimal_biomass.values
+    held = np.where(held == 0, np.minimum(limit * fishery.b_msy, fishery.K), held)
+    best = _Record(held, *sustained(fishery, held))
+    stock_price = np.where(
+        steady.optimal_biomass.values == 0,
+        shadow_price(fishery, steady.discount_rate.values[..., None], held, best.catch),
+        steady.shadow_price.values,
+    )
     interest = (1.0 + compound_rate) ** (0 if compound_to is None else compound_to - year)
-    parts = _notional(fishery, best, _Record(biomass, catch, implied), steady.shadow_price.values, interest)
-    parts["rent_forgone"] = steady.benefit.values - benefit(fishery, catch, implied)
+    parts = _notional(fishery, best, _Record(biomass, catch, implied), stock_price, interest)
+    parts["rent_forgone"] = benefit(fishery, best.catch, best.effort) - benefit(fishery, catch, implied)
     return xr.Dataset({name: (steady.kind.dims, value) for name, value in parts.items()}, steady.coords)

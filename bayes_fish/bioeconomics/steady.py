@@ -187,7 +187,7 @@ def steady_state(fishery: Fishery, rates: Sequence[float] | Array) -> xr.Dataset
     `shadow_price` is (1 + d)(p - u), with p net of the crew's share. `marginal_value` is the
     slope of the value function. Both are 0 where fishing never pays, and the second is NaN where
     no stock is left. `price` is the market price; an isoelastic one is NaN when nothing is sold.
-    `kind` holds a `Kind`, but never `PULSE`: only the global search of `policy.annual_policy` can
+    `kind` holds a `Kind`, but never `PULSE`: only the global search of `policy` can
     tell that, and its `kind` does.
     """
     rates = discount_rates(rates)

@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-from bayes_fish.advice.findings import is_unsteady
 from bayes_fish.reporting.numbers import estimate, listed, parts, percent, rate
 from bayes_fish.reporting.view import Row, View, first
 
@@ -55,9 +54,7 @@ def tiles(view: View) -> list[Tile]:
         if "f_over_fmsy" in status:
             chance = "" if view.certain else f"{percent(status['p_overfishing'])} chance above Fmsy"
             made.append(tile(f"Fishing, {status['year']}", status["f_over_fmsy"], "× Fmsy", chance))
-    if is_unsteady(view.facts) and (catch := view.row("optimal_harvest", "dynamic", discount_rate=view.rate)):
-        made.append(tile("Optimal steady catch", catch, mass, f"at a {rate(view.rate)} discount rate"))
-    elif catch := _recommended(view):
+    if catch := _recommended(view):
         made.append(
             tile(f"Optimal catch, {catch['year']:.0f}", catch, mass, f"at a {rate(view.rate)} discount rate")
         )
@@ -81,7 +78,7 @@ def tiles(view: View) -> list[Tile]:
                 "Cost of mismanagement",
                 loss,
                 view.unit("loss"),
-                "rent forgone against pulse fishing" if is_unsteady(view.facts) else "rent forgone",
+                "rent forgone",
             )
         )
     if "msy" in facts and len(made) < 4:
@@ -116,7 +113,7 @@ def _optimum(view: View) -> str:
     )
     today = economics["effort"]["median"]
     text += f" against {parts(economics['effort'])[0]} today." if math.isfinite(today) else "."
-    if is_unsteady(view.facts):
+    if economics["p_unsteady"] >= 0.25:
         share = "" if view.certain else f" in {percent(economics['p_unsteady'])} of draws"
         text += f" On paper, fishing in pulses or to extinction pays more still{share}."
     return text
@@ -128,17 +125,15 @@ def _cost(view: View, rent: Row, notional: Row) -> str:
     text = (
         f"From {years.min():.0f} to {years.max():.0f} the fishery gave up {estimate(rent, money)} of {what}"
     )
-    text += f", discounted to {years.min():.0f}" * (
-        view.rate > 0
-    ) + ", measured against fishing in pulses" * is_unsteady(view.facts)
+    text += f", discounted to {years.min():.0f}" * (view.rate > 0)
     text += ", so the record may have done as well as the optimum" * (rent["lower"] <= 0)
     return text + (
         f". The notional loss is {estimate(notional, money)}. The two differ because the notional loss "
         f"{'is not discounted, ' * (view.rate > 0)}counts the same gap in the stock again every year, and "
         "gives no credit for years of excess catch. "
         + (
-            "Both overstate what a steady fishery could have gained."
-            if is_unsteady(view.facts)
+            f"Quote the avoidable loss, {estimate(avoidable, money)}, which one harvest rule could save."
+            if (avoidable := _loss(view, "avoidable_loss"))
             else "The first is the one to quote."
         )
     )

@@ -166,7 +166,7 @@ def test_the_alternatives_advise_the_year_after_the_interim_catches(fishery, bri
 
 
 @pytest.mark.parametrize(("demand", "pulses"), [("constant", True), ("linear", False)])
-def test_variants_are_not_compared_by_a_pulse(fishery, brief, demand, pulses):
+def test_variants_are_compared_by_their_optimal_catch_even_where_pulses_pay(fishery, brief, demand, pulses):
     result = assess(
         fishery,
         model={"demand": demand},
@@ -177,4 +177,4 @@ def test_variants_are_not_compared_by_a_pulse(fishery, brief, demand, pulses):
     )
     facts = result._record.findings.facts
     assert (facts["economics"]["p_unsteady"] > 0.5) == pulses
-    assert facts["variants"]["catch_is"] == ("catch_at_fmsy" if pulses else "recommended_catch")
+    assert facts["variants"]["catch_is"] == "recommended_catch"

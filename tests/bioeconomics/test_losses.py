@@ -4,10 +4,11 @@ from numpy.testing import assert_allclose
 
 from bayes_fish.bioeconomics.benefit import effort_for
 from bayes_fish.bioeconomics.feedback import feedback_rule
-from bayes_fish.bioeconomics.losses import losses, steady_losses
+from bayes_fish.bioeconomics.losses import loss_against_rule, losses, steady_losses
 from bayes_fish.bioeconomics.policy import annual_policy
 from bayes_fish.bioeconomics.steady import steady_state
 from bayes_fish.fishery.demand import FORMS, Demand
+from bayes_fish.fishery.draws import Fishery
 
 
 @pytest.mark.quick
@@ -52,6 +53,20 @@ def test_with_no_shocks_any_other_history_forgoes_rent(d, random_fisheries):
     lost = losses(fishery, annual_policy(fishery, d), range(8), biomass, catch, np.full(8, np.nan))
     assert (lost.total_rent_forgone > 0).all()
     assert lost.to_dataarray().notnull().all()
+
+
+def test_a_rule_that_is_the_policy_and_sees_the_truth_avoids_all_the_rent_forgone(
+    thesis_shrimp, shrimp_history
+):
+    policy = annual_policy(thesis_shrimp(), 0.10)
+    lost = loss_against_rule(policy, lambda x, _: policy.step(x), np.ones((17, 1, 1)), *shrimp_history[1:])
+    assert_allclose(lost, 3074674, rtol=1e-4)
+
+
+def test_the_last_year_is_set_against_the_limit_where_extinction_pays():
+    fishery = Fishery.of(Demand("constant", 1, 0, 0), r=0.1, K=100, q=0.01, effort_cost=0)
+    lost = steady_losses(fishery, steady_state(fishery, [0.2]), 2000, 10.0, 1.0, 10.0, limit=0.4).squeeze()
+    assert_allclose([lost.rent_forgone, lost.notional_loss], [0.6, 0.6 + 10 * 1.2])
 
 
 def test_a_catch_beyond_the_stock_is_flagged(thesis_shrimp):

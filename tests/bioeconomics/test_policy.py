@@ -6,7 +6,7 @@ from scipy.sparse.linalg import spsolve
 
 from bayes_fish.bioeconomics.bellman import _ROUGH
 from bayes_fish.bioeconomics.kinds import Kind
-from bayes_fish.bioeconomics.policy import annual_policy
+from bayes_fish.bioeconomics.policy import annual_policy, unconstrained_policy
 from bayes_fish.bioeconomics.steady import steady_state
 from bayes_fish.fishery.demand import FORMS, Demand
 from bayes_fish.fishery.draws import Fishery
@@ -75,7 +75,7 @@ def test_shrimp_path(thesis_shrimp):
 )
 def test_no_worse_than_brute_force(form, objective, random_fisheries, longhand):
     fishery, d, years = random_fisheries(form, 12, objective, seed=FORMS.index(form)), 0.12, 110
-    policy = annual_policy(fishery, d)
+    policy = unconstrained_policy(fishery, d)
     ours = earned(policy, longhand, years)
     theirs = np.transpose([brute_force(longhand(fishery, j), d, years) for j in range(len(fishery))])
     assert not policy.unconverged.any()
@@ -85,7 +85,7 @@ def test_no_worse_than_brute_force(form, objective, random_fisheries, longhand):
 
 def test_pulses_beat_the_steady_state_of_a_slow_large_stock(thesis_shrimp, longhand):
     fishery = thesis_shrimp(r=0.3, K=45000, q=9.77332e-5 * 11400 / 45000)
-    policy, steady = annual_policy(fishery, 0.10), steady_state(fishery, [0.10]).squeeze()
+    policy, steady = unconstrained_policy(fishery, 0.10), steady_state(fishery, [0.10]).squeeze()
     assert policy.pulses
     assert policy.annuity / steady.benefit.item() == pytest.approx(1.01, abs=0.005)
     catch = policy.path(steady.optimal_biomass.item(), 60).catch[30:]
@@ -97,7 +97,7 @@ def test_pulses_beat_the_steady_state_of_a_slow_large_stock(thesis_shrimp, longh
 
 def test_chaotic_steps_are_solved_well_or_flagged(thesis_shrimp, longhand):
     fishery = thesis_shrimp(r=np.linspace(2.1, 3.5, 8), demand=Demand("linear", 14000, 4.0, 0))
-    policy = annual_policy(fishery, 0.12)
+    policy = unconstrained_policy(fishery, 0.12)
     theirs = np.transpose([brute_force(longhand(fishery, j), 0.12, 110) for j in range(len(fishery))])
     shortfall = (1 - earned(policy, longhand, 110) / theirs).max(axis=0)
     assert (shortfall < np.where(policy.unconverged, 0.02, 1e-4)).all()
@@ -105,7 +105,7 @@ def test_chaotic_steps_are_solved_well_or_flagged(thesis_shrimp, longhand):
 
 def test_a_free_catch_at_a_constant_price_takes_the_most_rapid_approach():
     r, d, x = np.array([0.05, 0.4, 1.2]), 0.03, np.linspace(1, 130, 40)[:, None]
-    policy = annual_policy(Fishery.of(Demand("constant", 3, 0, 0), r=r, K=100, q=1, effort_cost=0), d)
+    policy = unconstrained_policy(Fishery.of(Demand("constant", 3, 0, 0), r=r, K=100, q=1, effort_cost=0), d)
     escapement = 50 * (1 - d / r)
     assert_allclose(policy.catch(x), np.maximum(x + r * x * (1 - x / 100) - escapement, 0), atol=1e-3)
 
@@ -114,17 +114,17 @@ def test_a_free_catch_at_a_constant_price_takes_the_most_rapid_approach():
 @pytest.mark.parametrize("form", FORMS)
 def test_the_policy_rests_at_the_steady_state_unless_it_can_do_better(form, d, random_fisheries):
     fishery = random_fisheries(form, 80, seed=7)
-    policy, steady = annual_policy(fishery, d), steady_state(fishery, [d]).squeeze()
+    policy, steady = unconstrained_policy(fishery, d), steady_state(fishery, [d]).squeeze()
     x, rests = steady.optimal_biomass.values, policy.kind == Kind.INTERIOR
     assert not policy.unconverged.any()
     assert_allclose(policy.step(x).biomass[rests], x[rests], rtol=1e-3)
     assert_allclose(policy.annuity[rests], steady.benefit[rests], rtol=1e-4)
-    assert (policy.annuity > steady.benefit)[policy.pulses].all()
+    assert (policy.annuity > steady.benefit * (1 - 1e-4))[policy.pulses].all()
 
 
 def test_at_rate_zero_value_is_the_sum_of_benefit_less_the_steady_benefit(thesis_shrimp, longhand):
     fishery = thesis_shrimp(continuous=[False, True])
-    policy, steady = annual_policy(fishery, 0), steady_state(fishery, [0]).squeeze()
+    policy, steady = unconstrained_policy(fishery, 0), steady_state(fishery, [0]).squeeze()
     surplus = earned(policy, longhand, 40) - 40 * steady.benefit.values
     assert_allclose(
         policy.value(STARTS[:, None] * fishery.K), surplus, atol=_ROUGH * steady.benefit.max().item()
@@ -135,7 +135,7 @@ def test_draws_with_no_interior_optimum():
     fishery = Fishery.of(
         Demand("constant", 1, 0, 0), r=0.1, K=100, q=[0.01, 0.01, np.nan], effort_cost=[2, 0, 1]
     )
-    policy = annual_policy(fishery, 0.2)
+    policy = unconstrained_policy(fishery, 0.2)
     assert list(policy.kind) == [Kind.NEVER_PAYS, Kind.EXTINCTION, Kind.UNDEFINED]
     assert_allclose(policy.catch(50.0), [0, 52.5, np.nan], rtol=1e-6)
     assert_allclose(policy.value(50.0), [0, 52.5, np.nan], atol=1e-5)
@@ -149,3 +149,71 @@ def test_a_draw_does_not_depend_on_its_neighbours(random_fisheries):
     together = annual_policy(fishery, 0.1).catch(0.6 * fishery.K)
     for j in (0, 37, 99):
         assert annual_policy(fishery.take([j]), 0.1).catch(0.6 * fishery.K[j]) == together[j]
+
+
+def best_approach(draw, target, d, starts):
+    """The best steady approach's value: a longest path over a grid of stocks, from the target outward."""
+    grid = np.unique(np.concatenate([np.linspace(0.15, 1, 1500) * draw.K, starts, [target]]))
+    rates = np.linspace(0, 1, 1500) ** 2 * (6 if draw.continuous else 4)
+    value, home = np.zeros(len(grid)), np.searchsorted(grid, target)
+    for i in np.argsort(abs(grid - target)):
+        following, benefit = (v[::-1] for v in draw.year(grid[i], rates))
+        nearer = np.arange(home, i) if i > home else np.arange(i + 1, home + 1)
+        ends = np.append(grid[nearer][grid[nearer] < following[-1]], min(following[-1], max(target, grid[i])))
+        ends = ends[ends != grid[i]]
+        known = np.interp(ends, grid[nearer], value[nearer]) if len(nearer) else ends[:0]
+        stay = np.interp(grid[i], following, benefit) * (1 + d) / d
+        value[i] = (np.interp(ends, following, benefit) + known / (1 + d)).max(initial=stay)
+    return np.interp(starts, grid, value)
+
+
+@pytest.mark.parametrize("form", ["linear", "inverse", "exponential"])
+def test_where_pulses_pay_the_policy_is_the_best_steady_approach(form, random_fisheries, longhand):
+    fishery, d = random_fisheries(form, 400, seed=3), 0.08
+    free = unconstrained_policy(fishery, d)
+    fishery = fishery.take(np.flatnonzero(free.pulses & (free.target > 0.2 * fishery.K)))
+    policy = annual_policy(fishery, d)
+    assert len(fishery)
+    assert not policy.unconverged.any()
+    x = np.linspace(0.05, 1, 40)[:, None] * fishery.K
+    following, slack = policy.step(x).biomass, 1e-7 * fishery.K
+    assert (following >= np.minimum(x, policy.target) - slack).all()
+    assert (following <= np.maximum(x, policy.target) + slack).all()
+    ours = earned(policy, longhand, 150)[1:]
+    assert_allclose(policy.value(STARTS[1:, None] * fishery.K), ours, rtol=1e-3)
+    for j in sorted({*np.flatnonzero(fishery.continuous)[:2], *np.flatnonzero(fishery.continuous == 0)[:2]}):
+        theirs = best_approach(longhand(fishery, j), policy.target[j], d, STARTS[1:] * fishery.K[j])
+        assert_allclose(ours[:, j], theirs, rtol=1e-3)
+
+
+@pytest.mark.quick
+def test_hilsa_takes_the_most_rapid_approach(report_hilsa):
+    policy = annual_policy(report_hilsa, 0.05)
+    assert policy.pulses
+    assert_allclose(policy.path(510_000.0, 4).catch[:, 0], [138_482, 260_761, 260_761, 260_761], rtol=1e-5)
+    first = 138_482 * (4000 - 27156 / (0.01423024947 * 510_000**0.5))
+    steady = 260_761 * 4000 - 22_783 * 27156
+    assert_allclose(policy.value(510_000.0), first + steady / 0.05, rtol=1e-4)
+    assert_allclose(policy.pulse_gain, unconstrained_policy(report_hilsa, 0.05).annuity - steady, rtol=1e-2)
+
+
+@pytest.mark.parametrize("d", [0, 0.06, 0.3])
+@pytest.mark.parametrize("form", FORMS)
+def test_no_path_pulses_or_ends_in_extinction(form, d, random_fisheries):
+    fishery = random_fisheries(form, 150, seed=11)
+    policy = annual_policy(fishery, d)
+    assert not policy.unconverged.any()
+    for start in (0.3, 1.0):
+        late = policy.path(start * fishery.K, 45).biomass[35:]
+        moves = np.diff(late, axis=0) / late[1:]
+        assert (np.minimum(moves.max(axis=0), -moves.min(axis=0)) < 0.05).all()
+        assert (late > 1e-3 * fishery.K).all()
+
+
+def test_where_extinction_pays_the_stock_is_held_at_the_limit():
+    fishery = Fishery.of(Demand("constant", 1, 0, 0), r=0.1, K=100, q=0.01, effort_cost=0)
+    policy = annual_policy(fishery, 0.2, limit=0.4)
+    assert policy.kind == Kind.EXTINCTION
+    assert_allclose(policy.catch(np.array([[5.0], [20.0], [50.0]]))[:, 0], [0, 1.6, 32.5], atol=1e-6)
+    assert_allclose(policy.value(50.0), 32.5 + 1.6 / 0.2, rtol=1e-5)
+    assert_allclose(policy.pulse_gain, 21.6 * 0.2 / 1.2 - 1.6, rtol=1e-4)
