@@ -1,0 +1,94 @@
+"""The records of model error, the verdict on status, and the catch advice."""
+
+from typing import Literal, TypeAlias
+
+from bayes_fish.findings.facts import Facts, Frozen, Interval
+
+Limit: TypeAlias = Literal[
+    "model", "largest_rise", "largest_cut", "falling_index", "low_index", "not_determined", "closure"
+]
+
+
+class ModelError(Facts):
+    """Status in the last year of catch, and MSY, allowing for what a production model gets wrong.
+
+    A result has none if the study switches it off. The error is `stated` by the study, or else is that
+    measured on assessed stocks, of whose variance `kept` remains after the facts in `narrowed_by`.
+    The table `kobe_draws_with_model_error` has draws to plot.
+    """
+
+    key = "model_error"
+    year: int
+    b_over_bmsy: Interval
+    f_over_fmsy: Interval
+    msy: Interval
+    p_overfished: float
+    p_overfishing: float
+    kobe: dict[str, float]
+    stated: bool
+    older_than_record: bool
+    older_is_guess: bool
+    kept: float
+    narrowed_by: tuple[str, ...]
+
+
+class Reading(Frozen):
+    """One account of the stock: its probability, and the medians of the draws that give it."""
+
+    probability: float
+    b_over_bmsy: float
+    f_over_fmsy: float
+    msy: float
+    biomass: float
+
+
+class StatusVerdict(Facts):
+    """Whether the data can tell the stock's status.
+
+    If they cannot, `reason` and `settled_by` are whole sentences, and `depleted` and `lightly_fished`
+    are the two readings. With `scale_from_default_prior` the stock's size and MSY are not determined,
+    even where its status is, and `settled_by` says what would determine them.
+    """
+
+    key = "verdict"
+    determined: bool
+    scale_from_default_prior: bool
+    reason: str = ""
+    settled_by: str = ""
+    depleted: Reading | None = None
+    lightly_fished: Reading | None = None
+
+
+class Advice(Facts):
+    """The one catch advised for `year`, and a `sentence` on what limits it.
+
+    `model_catch` is what the model alone would allow. `index_trend` is the recent index over that of the
+    years before, or None without a recent index. The table `catch_scenarios` sets the advice beside other
+    catches; its `risk` is that of opening the next year below `risk_limit` times Bmsy.
+    """
+
+    key = "advice"
+    year: int
+    catch: float
+    limited_by: Limit
+    sentence: str
+    recent_catch: float
+    model_catch: float
+    index_trend: float | None
+    risk_limit: float
+    with_model_error: bool
+
+
+class ProfitableCatch(Facts):
+    """The one catch of highest expected present value, `within_advice` and `unrestricted`.
+
+    `cost_of_caution` is the difference in that value, for one year's catch followed by the optimal policy.
+    All three leave model error out.
+    """
+
+    key = "profitable_catch"
+    year: int
+    discount_rate: float
+    within_advice: float
+    unrestricted: float
+    cost_of_caution: float
