@@ -16,13 +16,14 @@ from bayes_fish.advice.fleet_plans import add_fleet
 from bayes_fish.advice.management import add_management
 from bayes_fish.advice.market_risk import add_market
 from bayes_fish.advice.model_checks import add_model_checks, annual_step_check
+from bayes_fish.advice.outside_checks import outside_checks
 from bayes_fish.advice.prices import add_prices
 from bayes_fish.advice.prior_checks import add_prior_checks
 from bayes_fish.advice.projections import add_projections, after_interim
 from bayes_fish.advice.refit_checks import add_refit_checks
 from bayes_fish.advice.residual_checks import add_residuals
 from bayes_fish.advice.sampler_checks import sampler_checks
-from bayes_fish.advice.situation import Situation, fitted_situation
+from bayes_fish.advice.situation import Situation, fitted_situation, pooled
 from bayes_fish.advice.swept_biomass import add_surveys, add_swept_area
 from bayes_fish.bioeconomics.policy import Policy
 from bayes_fish.comparisons import (
@@ -32,11 +33,13 @@ from bayes_fish.comparisons import (
     start_anchors,
     start_dynamics,
 )
+from bayes_fish.findings.stock import FromOutside
 from bayes_fish.fishery.demand import FORMS
-from bayes_fish.fits import Fitted, Job
-from bayes_fish.inference.fitting import PriceFit
+from bayes_fish.inference.fitting import PriceFit, generator
 from bayes_fish.inference.sample import Sample
+from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.study import Study
+from bayes_fish.pipeline.fits import Fitted, Job
 from bayes_fish.progress import Progress
 
 
@@ -159,8 +162,42 @@ def _without_fit(aside: Aside, study: Study, progress: Progress) -> None:
     findings.facts["draws"] = len(found.sample)
 
 
+def _from_outside(aside: Aside, fitted: Fitted, outside: FromOutside, job: Job, progress: Progress) -> None:
+    findings, study, prices = aside.findings, fitted.study, fitted.prices
+    state = fitted_situation(fitted.stock, prices)
+    status.add_parameters(findings, fitted.stock.sample.values | (prices.sample.values if prices else {}), {})
+    status.add_history(findings, state)
+    findings.facts |= outside.saved()
+    findings.checks += outside_checks(outside, state)
+    if prices:
+        add_prices(findings, prices, {}, float(np.median(state.fishery.msy)))
+    if job == "assess":
+        _add_baselines(findings, study)
+    _add_advice(aside, study, state, prices, progress)
+    findings.summarise({"converged": by_draw([float(findings.converged)])})
+
+
+def advised_draws(study: Study, job: Job, samples: Mapping[str, Sample]) -> Situation:
+    """The draws that a result's advice rests on: those of its ensemble, its fit or its priors."""
+    if not samples:
+        if job != "economics":
+            raise InputError("This result has no draws. Use `fit`, `assess` or `economics`.")
+        return assumed(study).situation
+    fitted = Fitted(study, samples)
+    members = [fitted.stock, *fitted.among(refits.variants(study), "variant").values()]
+    states = [fitted_situation(fit, fitted.prices) for fit in members]
+    weights = [study.settings.weight, *(variant.weight for variant in study.settings.variant)]
+    return pooled(states, weights, generator(study, "ensemble")) if len(states) > 1 else states[0]
+
+
 def analyse(
-    study: Study, job: Job, samples: Mapping[str, Sample], checks: bool, level: float, progress: Progress
+    study: Study,
+    job: Job,
+    samples: Mapping[str, Sample],
+    checks: bool,
+    level: float,
+    progress: Progress,
+    outside: FromOutside | None = None,
 ) -> Findings:
     findings = Findings(level, study.settings.units)
     add_description(findings, study, job)
@@ -168,7 +205,9 @@ def analyse(
         Aside(findings) as aside,
         np.errstate(all="ignore"),
     ):  # a draw with no value is NaN, and is counted as such
-        if job == "economics":
+        if outside:
+            _from_outside(aside, Fitted(study, samples), outside, job, progress)
+        elif job == "economics" and not samples:
             _without_fit(aside, study, progress)
         elif job == "baselines":
             add_swept_area(findings, study, np.zeros(1))
@@ -177,7 +216,7 @@ def analyse(
             fitted = Fitted(study, samples)
             base = fitted_situation(fitted.stock, fitted.prices)
             _add_posterior(findings, fitted, base)
-            if job == "assess":
+            if job in ("assess", "economics"):
                 _assess(aside, fitted, base, checks, progress)
             else:
                 status.add_status(findings, base)

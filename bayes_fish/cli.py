@@ -34,6 +34,18 @@ Out = Annotated[
 ]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="The random seed. By default the study's, or 1.")]
 Interval = Annotated[float, typer.Option(help="The probability inside each equal-tailed interval.")]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change one entry of the study, as in economics.discount_rates=[0.03]. May be repeated.",
+    ),
+]
+Draws = Annotated[
+    Path | None,
+    typer.Option(metavar="PATH", help="Fit no stock, and use these draws: a result, ArviZ data or a table."),
+]
 
 
 def _show_version(asked: bool) -> None:
@@ -65,9 +77,19 @@ def _finish(result: "Result", folder: Path) -> None:
     raise typer.Exit(0 if result.converged else NOT_CONVERGED)
 
 
-def _run(job: str, source: str, out: Path | None, seed: int | None, interval: float, **more: Any) -> None:
-    study, folder = bayes_fish.Study.load(source), out or _default_folder(source, job)
-    _finish(getattr(bayes_fish, job)(study, out=folder, seed=seed, interval=interval, **more), folder)
+def _sections(changes: list[str] | None, source: str) -> dict[str, Any]:
+    from bayes_fish.inputs.assignments import sections_of
+
+    return sections_of(changes or (), source)
+
+
+def _run(job: str, source: str, out: Path | None, changes: list[str] | None, **options: Any) -> None:
+    folder, sections = out or _default_folder(source, job), _sections(changes, source)
+    read = [options.get("draws"), Path(source) if changes else None]
+    if out is None and any(path and path.resolve().is_relative_to(folder.resolve()) for path in read):
+        folder = folder.with_name(f"{folder.name}-changed")  # so that the result it started from is kept
+    bayes_fish.Study.load(source, **sections)  # a fault is reported before the models are imported
+    _finish(getattr(bayes_fish, job)(source, out=folder, **options, **sections), folder)
 
 
 @app.command()
@@ -79,37 +101,50 @@ def assess(
     checks: Annotated[
         bool, typer.Option("--checks", help="Add the retrospective, hindcast and leave-one-out refits.")
     ] = False,
+    draws: Draws = None,
+    changes: Changes = None,
 ) -> None:
     """Everything that the study's data allow, and the report."""
-    _run("assess", study, out, seed, interval, checks=checks)
+    _run("assess", study, out, changes, seed=seed, interval=interval, checks=checks, draws=draws)
 
 
 @app.command()
-def fit(study: StudyName, out: Out = None, seed: Seed = None, interval: Interval = 0.95) -> None:
+def fit(
+    study: StudyName, out: Out = None, seed: Seed = None, interval: Interval = 0.95, changes: Changes = None
+) -> None:
     """The posterior and its summary alone."""
-    _run("fit", study, out, seed, interval)
+    _run("fit", study, out, changes, seed=seed, interval=interval)
 
 
 @app.command()
-def baselines(study: StudyName, out: Out = None, seed: Seed = None, interval: Interval = 0.95) -> None:
+def baselines(
+    study: StudyName, out: Out = None, seed: Seed = None, interval: Interval = 0.95, changes: Changes = None
+) -> None:
     """The classical estimates alone."""
-    _run("baselines", study, out, seed, interval)
+    _run("baselines", study, out, changes, seed=seed, interval=interval)
 
 
 @app.command()
-def economics(study: StudyName, out: Out = None, seed: Seed = None, interval: Interval = 0.95) -> None:
-    """The economics from the priors as they stand, with no fit."""
-    _run("economics", study, out, seed, interval)
+def economics(
+    study: StudyName,
+    out: Out = None,
+    seed: Seed = None,
+    interval: Interval = 0.95,
+    draws: Draws = None,
+    changes: Changes = None,
+) -> None:
+    """The economics with no fit: from the priors as they stand, or from --draws."""
+    _run("economics", study, out, changes, seed=seed, interval=interval, draws=draws)
 
 
 @app.command()
-def read(study: StudyName) -> None:
+def read(study: StudyName, changes: Changes = None) -> None:
     """Print the data as understood, as CSV."""
     from bayes_fish.data_verbs import read_as_csv
     from bayes_fish.progress import Progress
 
     with Progress(shown=False):
-        sys.stdout.write(read_as_csv(study))
+        sys.stdout.write(read_as_csv(study, **_sections(changes, study)))
 
 
 @app.command()
@@ -154,6 +189,7 @@ def batch(
     out: Out = None,
     seed: Seed = None,
     interval: Interval = 0.95,
+    changes: Changes = None,
 ) -> None:
     """Fit every stock of a many-stock file. Run it again to resume."""
     folder = out or _default_folder(file, "batch")
@@ -165,6 +201,7 @@ def batch(
         workers=workers,
         seed=seed,
         interval=interval,
+        **_sections(changes, file),
     )
     counts = stocks["verdict"].value_counts()
     print(f"{len(stocks)} stocks: {', '.join(f'{count} {verdict}' for verdict, count in counts.items())}.")

@@ -13,10 +13,10 @@ from bayes_fish.advice.sampler_checks import sampler_checks
 from bayes_fish.advice.situation import Situation, fitted_situation, pooled
 from bayes_fish.advice.swept_biomass import add_surveys, add_swept_area
 from bayes_fish.bioeconomics.policy import Policy
-from bayes_fish.fits import Fitted
 from bayes_fish.inference.design import as_sd
 from bayes_fish.inference.fitting import StockFit, generator
 from bayes_fish.inputs.errors import InputError
+from bayes_fish.pipeline.fits import Fitted
 
 BASE = "base"
 

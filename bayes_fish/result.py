@@ -1,14 +1,22 @@
 """What the verbs return."""
 
 import os
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
+from bayes_fish import jobs
+from bayes_fish.advice import what_if
+from bayes_fish.advice.situation import Situation
+from bayes_fish.analysis import advised_draws
 from bayes_fish.inputs.errors import InputError, suggestion
 from bayes_fish.inputs.study import Study
+from bayes_fish.progress import Progress
 from bayes_fish.reporting.digest import as_text
 from bayes_fish.storage.record import Record
 from bayes_fish.storage.saving import all_tables, check_table, save
@@ -21,7 +29,8 @@ if TYPE_CHECKING:
 class Result:
     """The outcome of `assess`, `fit`, `baselines`, `economics` or `compare_biomass`, fresh or from `load`.
 
-    If the fit did not converge, its tables gain a `warning` column and its figures a stamp.
+    If the fit did not converge, its tables gain a `warning` column, its Datasets a `warning` attribute,
+    and its figures a stamp.
     """
 
     def __init__(self, record: Record) -> None:
@@ -61,7 +70,17 @@ class Result:
         return available(self._record.findings)
 
     def figure(self, name: str) -> "Figure":
-        """One of the report's figures, newly drawn."""
+        """One of the report's figures, newly drawn.
+
+        Parameters
+        ----------
+        name : str
+            One of `figure_names`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
         from bayes_fish.reporting.drawing import draw
 
         if name not in self.figure_names:
@@ -69,7 +88,13 @@ class Result:
         return draw(self._record.findings, name)
 
     def to_arviz(self) -> Any:
-        """The draws as the installed ArviZ takes them: InferenceData before ArviZ 1, and a DataTree since."""
+        """A copy of the draws, as the installed ArviZ takes them.
+
+        Returns
+        -------
+        arviz.InferenceData or xarray.DataTree
+            The first before ArviZ 1, and the second since.
+        """
         from bayes_fish.inference.compat import for_arviz
 
         if not self._record.groups:
@@ -77,9 +102,152 @@ class Result:
         return for_arviz(xr.DataTree.from_dict(dict(self._record.groups)).copy(deep=True))
 
     def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> Path:
-        """Writes the result folder, whole or not at all, and returns its path."""
+        """Write the result folder, whole or not at all.
+
+        Parameters
+        ----------
+        folder : str or path
+            A new or empty folder, or an earlier result, which is replaced.
+        report : bool, default True
+            Write the report and its figures too.
+
+        Returns
+        -------
+        pathlib.Path
+            The folder.
+        """
         save(self._record, Path(folder), report)
         return Path(folder)
+
+    def update(
+        self,
+        *,
+        out: str | os.PathLike[str] | None = None,
+        checks: bool | None = None,
+        seed: int | None = None,
+        interval: float | None = None,
+        progress: bool = True,
+        **sections: Any,
+    ) -> "Result":
+        """Run the same job on a changed study, refitting only what the change touches.
+
+        A change of discount rate, cost, price, fleet, projection or market reuses every fit of the stock.
+        The outcome is that of a fresh run of the changed study with the same seed.
+
+        Parameters
+        ----------
+        out, checks, seed, interval, progress
+            As in `assess`. By default `checks`, `seed` and `interval` stay as they were.
+        **sections
+            Sections of a study file, whose entries override the study's; None removes one. `data` may
+            also be a path or a DataFrame.
+
+        Returns
+        -------
+        Result
+            A new one. This one is unchanged.
+
+        Examples
+        --------
+        >>> result.update(economics={"discount_rates": [0.03]}, priors={"effort_cost": 900})
+        """
+        run = self._record.run
+        interval = self._record.findings.level if interval is None else interval
+        checks = run.get("refit_checks", False) if checks is None else checks
+        with Progress(progress) as bar:
+            request = jobs.Request(run["job"], out, interval, checks)
+            return Result(jobs.updated(request, bar, self._record, seed, sections))
+
+    @cached_property
+    def _draws(self) -> Situation:
+        with np.errstate(all="ignore"):
+            return advised_draws(self.study, self._record.run["job"], self._record.samples)
+
+    def steady_state(
+        self,
+        discount_rate: ArrayLike | None = None,
+        *,
+        price: ArrayLike | None = None,
+        effort_cost: ArrayLike | None = None,
+    ) -> xr.Dataset:
+        """The optimal steady state of every draw.
+
+        Parameters
+        ----------
+        discount_rate : float or list of float, optional
+            By default the study's base rate. A list adds the dimension `discount_rate`.
+        price : float or array by draw, optional
+            A constant price, in place of the study's demand curve.
+        effort_cost : float or array by draw, optional
+            The cost of a unit of effort, in place of the study's.
+
+        Returns
+        -------
+        xarray.Dataset
+            By `draw`: `optimal_biomass`, `optimal_harvest`, `optimal_effort`, `benefit`, `price`,
+            `shadow_price`, `marginal_value`, and the `kind` of optimum in words. A draw with none is NaN.
+        """
+        with np.errstate(all="ignore"):
+            stock = what_if.priced(self._draws, price, effort_cost)
+            found = what_if.steady_state(self.study, stock, discount_rate)
+        return what_if.labelled(found, self.study, self.converged)
+
+    def losses(
+        self,
+        discount_rate: ArrayLike | None = None,
+        *,
+        price: ArrayLike | None = None,
+        effort_cost: ArrayLike | None = None,
+    ) -> xr.Dataset:
+        """What the fishery's history cost against the optimal path, for every draw.
+
+        Parameters
+        ----------
+        discount_rate, price, effort_cost
+            As in `steady_state`.
+
+        Returns
+        -------
+        xarray.Dataset
+            By `draw`, the totals: `avoidable_loss`, `rent_forgone`, `final_stock_value`, `compounded_loss`,
+            and `notional_loss` with its parts `harvest_loss`, `effort_loss` and `stock_loss`. By `year` and
+            `draw`: `path_biomass`, `path_harvest`, `path_effort`, and each year's undiscounted losses, as
+            `yearly_rent_forgone`, `yearly_notional_loss` and so on.
+        """
+        with np.errstate(all="ignore"):
+            found = what_if.losses(self.study, what_if.priced(self._draws, price, effort_cost), discount_rate)
+        return what_if.labelled(found, self.study, self.converged)
+
+    def project(
+        self, rule: what_if.Rule, years: int | None = None, *, estimate_cv: float | None = None
+    ) -> xr.Dataset:
+        """Fish every draw by a harvest rule of your own, with process error.
+
+        The study's interim catches come first. A catch that a draw's stock cannot give is capped.
+
+        Parameters
+        ----------
+        rule : callable
+            ``rule(biomass, year)`` takes an array of estimates of the opening biomass, by draw, and the
+            calendar year. It returns the catch: one number, or one for each draw.
+        years : int, optional
+            How long the rule is followed. By default ``[projection] years``.
+        estimate_cv : float, optional
+            The error of those estimates. By default ``[decision] estimate_cv``; with 0 the rule sees the
+            true biomass.
+
+        Returns
+        -------
+        xarray.Dataset
+            By `year` and `draw`: `biomass`, `catch`, `b_over_bmsy`, `f_over_fmsy`, `estimated_biomass`,
+            and the `shortfall` of the catch. By `draw`: `final_biomass`, after the last year.
+
+        Examples
+        --------
+        >>> result.project(lambda biomass, year: 0.3 * np.maximum(biomass - 1000, 0), years=15)
+        """
+        found = what_if.follow(self.study, self._draws, rule, years, estimate_cv)
+        return what_if.labelled(found, self.study, self.converged)
 
     def __repr__(self) -> str:
         return as_text(self._record.findings)

@@ -1,97 +1,47 @@
-"""The jobs that a user can ask for.
-
-Each takes a study as `Study.load` does: a bundled name, a study file, a data file, a DataFrame or
-a `Study`. Further keywords are sections of a study file, such as `priors={"r": 0.4}`.
-"""
+"""The jobs that a user can ask for."""
 
 import logging
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
-import xarray as xr
-from threadpoolctl import threadpool_limits
-
-from bayes_fish.advice.findings import Findings
+from bayes_fish import jobs
 from bayes_fish.advice.refits import has_both_anchors
-from bayes_fish.analysis import analyse
-from bayes_fish.fishery.compiled import cores
-from bayes_fish.fits import Fitted, Job, run_fits
+from bayes_fish.draws.reading import read_columns
+from bayes_fish.findings.stock import FromOutside
 from bayes_fish.inference.design import design_of
-from bayes_fish.inference.fitting import arviz_groups, cost_priors
+from bayes_fish.inference.fitting import cost_priors
 from bayes_fish.inference.price_design import price_design_of
-from bayes_fish.inference.sample import Sample, by_chain
 from bayes_fish.inputs.defaults import resolved
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.study import Study, StudyLike
+from bayes_fish.jobs import Folder, Request
 from bayes_fish.progress import Progress
-from bayes_fish.reporting.pictures import warm_up
 from bayes_fish.result import Result
 from bayes_fish.storage import opening, saving
 from bayes_fish.storage.folder import claim
-from bayes_fish.storage.record import Record
-from bayes_fish.storage.sheets import DOUBTFUL
+from bayes_fish.storage.record import POSTERIOR
 
 if TYPE_CHECKING:
     import pymc
 
-Folder: TypeAlias = str | os.PathLike[str]
 log = logging.getLogger("bayes_fish")
 
 
-def checked_interval(interval: float) -> float:
-    if not 0 < interval < 1:
-        raise InputError(f"The interval is {interval:g}, and must lie between 0 and 1. For 95%, give 0.95.")
-    return float(interval)
-
-
-def prepared(source: StudyLike, seed: int | None, sections: dict[str, Any]) -> Study:
-    study = Study.load(source, **sections)
-    return resolved(study if seed is None else study.replace(sampler={"seed": seed}))
-
-
-def _posterior_groups(study: Study, samples: dict[str, Sample], findings: Findings) -> dict[str, xr.Dataset]:
-    if not samples:
-        return {}
-    fitted = Fitted(study, samples)
-    groups = arviz_groups(fitted.stock, fitted.prices)
-    for name, draws in findings.draws.items():
-        coords = {dim: draws[dim].values for dim in draws.dims if dim != "draw"}
-        values = by_chain(draws.transpose(..., "draw").values, fitted.stock.sample.chains)
-        groups["posterior"][name] = xr.DataArray(values, coords, ("chain", "draw", *coords))
-    if not findings.converged:
-        groups["posterior"].attrs["warning"] = DOUBTFUL
-    return groups
-
-
-def _record(
-    study: Study, job: Job, samples: dict[str, Sample], checks: bool, interval: float, bar: Progress
-) -> Record:
-    findings = analyse(study, job, samples, checks, interval, bar)
-    run = saving.run_head(job, study.settings.sampler.seed, interval) | {"refit_checks": checks}
-    return Record(study, findings, samples, _posterior_groups(study, samples, findings), run)
-
-
 def _run(
-    job: Job, study: Study, out: Folder | None, interval: float, progress: bool, checks: bool = False
+    request: Request, bar: Progress, study: Study, sections: dict[str, Any], draws: Any = None
 ) -> Result:
-    interval = checked_interval(interval)
-    if out is not None:
-        claim(Path(out))
-    with Progress(progress) as bar, threadpool_limits(1, "blas"):
-        for warning in study.observed.warnings:
-            log.warning(warning)
-        reported = job not in ("fit", "baselines")
-        if reported and out is not None:
-            warm_up(cores())
-        record = _record(study, job, run_fits(study, job, checks, bar), checks, interval, bar)
-        if not record.findings.converged:
-            log.warning("The fit failed its convergence checks. Do not rely on its numbers.")
-        if out is not None:
-            bar.stage("Writing the results")
-            saving.save(record, Path(out), reported)
-    return Result(record)
+    jobs.warn_of_idle_priors(study, sections)
+    if draws is None:
+        return Result(jobs.run(request, bar, study))
+    if isinstance(draws, str | os.PathLike) and Path(draws).is_dir():
+        draws = load(draws)
+    if isinstance(draws, Result):
+        return Result(jobs.with_saved_draws(request, bar, study, draws._record))
+    if request.checks:
+        raise InputError("--checks needs refits, which outside draws do not allow. Leave it out.")
+    return Result(jobs.with_outside_draws(request, bar, study, read_columns(draws), sections))
 
 
 def assess(
@@ -99,6 +49,7 @@ def assess(
     *,
     out: Folder | None = None,
     checks: bool = False,
+    draws: Any = None,
     seed: int | None = None,
     interval: float = 0.95,
     progress: bool = True,
@@ -106,15 +57,44 @@ def assess(
 ) -> Result:
     """Everything that the study's data allow: the fit, its checks, baselines, economics and projections.
 
-    With `out`, also writes the result folder and its report. `checks` adds the diagnostics that need
-    refits. `interval` is the probability inside every equal-tailed interval. Further keywords are
-    sections of a study file:
+    Parameters
+    ----------
+    study : str, path, DataFrame or Study
+        A bundled name, a study file, a data file, a result folder, or the data themselves.
+    out : str or path, optional
+        Where to write the result folder and its report. By default nothing is written.
+    checks : bool, default False
+        Add the diagnostics that need refits: retrospective, hindcast, and leaving out each index.
+    draws : Result, path, ArviZ data or DataFrame, optional
+        Use these draws, and fit no stock. A table has a row for each draw, and the columns ``r``, ``K``
+        and ``biomass[1981]``, ... to the year after the last catch; any prior's name may be added. What
+        the draws lack comes from the study. With a result, a change to its model or data is refused.
+    seed : int, optional
+        The random seed. By default the study's, or 1.
+    interval : float, default 0.95
+        The probability inside every equal-tailed interval.
+    progress : bool, default True
+        Show progress on standard error. Warnings are always shown.
+    **sections
+        Sections of a study file, whose entries override the study's.
 
-        assess(frame, priors={"r": {"resilience": "medium"}}, out="cod")
+    Returns
+    -------
+    Result
+        A fit that fails its checks is returned too, and marked.
 
-    Raises `InputError` for bad input. A fit that fails its checks is returned, and marked.
+    Raises
+    ------
+    InputError
+        For bad input, with every fault found.
+
+    Examples
+    --------
+    >>> assess(frame, priors={"r": {"resilience": "medium"}}, out="cod")
     """
-    return _run("assess", prepared(study, seed, sections), out, interval, progress, checks)
+    given = jobs.seeded(Study.load(study, **sections), seed)
+    with Progress(progress) as bar:
+        return _run(Request("assess", out, interval, checks), bar, given, sections, draws)
 
 
 def fit(
@@ -126,8 +106,21 @@ def fit(
     progress: bool = True,
     **sections: Any,
 ) -> Result:
-    """The posterior and its summary alone. The arguments are those of `assess`."""
-    return _run("fit", prepared(study, seed, sections), out, interval, progress)
+    """The posterior and its summary alone.
+
+    Parameters
+    ----------
+    study, out, seed, interval, progress, **sections
+        As in `assess`.
+
+    Returns
+    -------
+    Result
+        With the parameters, the stock's history and the sampler's checks. `out` gets no report.
+    """
+    given = jobs.seeded(Study.load(study, **sections), seed)
+    with Progress(progress) as bar:
+        return _run(Request("fit", out, interval), bar, given, sections)
 
 
 def baselines(
@@ -139,32 +132,60 @@ def baselines(
     progress: bool = True,
     **sections: Any,
 ) -> Result:
-    """The least-squares estimates alone, in `tables["baselines"]`. The arguments are those of `assess`."""
-    ready = prepared(study, seed, sections)
-    if not (ready.stock or ready.settings.vessel):
-        raise InputError(f'{ready.origin}: the baselines need data. Add [data] with file = "series.csv".')
-    return _run("baselines", ready, out, interval, progress)
+    """The least-squares estimates alone.
+
+    Parameters
+    ----------
+    study, out, seed, interval, progress, **sections
+        As in `assess`.
+
+    Returns
+    -------
+    Result
+        With the estimates in ``tables["baselines"]``, and no posterior.
+    """
+    given = jobs.seeded(Study.load(study, **sections), seed)
+    if not (given.stock or given.settings.vessel):
+        raise InputError(f'{given.origin}: the baselines need data. Add [data] with file = "series.csv".')
+    with Progress(progress) as bar:
+        return _run(Request("baselines", out, interval), bar, given, {})
 
 
 def economics(
     study: StudyLike,
     *,
     out: Folder | None = None,
+    draws: Any = None,
     seed: int | None = None,
     interval: float = 0.95,
     progress: bool = True,
     **sections: Any,
 ) -> Result:
-    """The economics from the priors as they stand, with no fit. The arguments are those of `assess`.
+    """The economics with no fit of the stock: from the priors as they stand, or from `draws`.
 
-    Numbers are fixed and distributions are sampled. The actual biomass is the swept-area series,
-    or else `[economics] initial_biomass`.
+    Without `draws`, numbers are fixed and distributions are sampled. The actual biomass is then the
+    swept-area series, or else ``[economics] initial_biomass``.
+
+    Parameters
+    ----------
+    study, out, draws, seed, interval, progress, **sections
+        As in `assess`. A result folder given as `study` supplies its study, and not its posterior.
+
+    Returns
+    -------
+    Result
+        With the optima, losses, projections, fleet and market.
     """
-    given = Study.load(study, **sections)
-    ready = prepared(given, seed, {})
-    if not (given.settings.priors.process_sd or given.settings.priors.process_variance):
-        ready = ready.replace(priors={"process_variance": None})  # no process error unless the study asks
-    return _run("economics", ready, out, interval, progress)
+    given = jobs.seeded(Study.load(study, **sections), seed)
+    with Progress(progress) as bar:
+        if draws is None and isinstance(study, str | os.PathLike):
+            path = Path(study)
+            if ((folder := path.parent if path.name == "study.toml" else path) / POSTERIOR).is_file():
+                log.warning(
+                    f"`economics` ignores the posterior in {folder}, and uses the priors. To use the "
+                    f'posterior, add --draws "{folder}".'
+                )
+        return _run(Request("economics", out, interval), bar, given, sections, draws)
 
 
 def compare_biomass(
@@ -178,44 +199,73 @@ def compare_biomass(
 ) -> Result:
     """Swept-area biomass against the surveys, and the four fits side by side.
 
-    The arguments are those of `assess`.
+    Parameters
+    ----------
+    study, out, seed, interval, progress, **sections
+        As in `assess`. The study needs catch and effort, ``[swept_area]``, and surveys.
 
-    See `tables["survey_ratios"]` and `tables["anchors"]`.
+    Returns
+    -------
+    Result
+        See ``tables["survey_ratios"]`` and ``tables["anchors"]``.
     """
-    ready = prepared(study, seed, sections)
-    if not has_both_anchors(ready):
+    given = jobs.seeded(Study.load(study, **sections), seed)
+    if not has_both_anchors(given):
         raise InputError(
-            f"{ready.origin}: the comparison needs catch and effort, [swept_area], and a [[survey]] within "
+            f"{given.origin}: the comparison needs catch and effort, [swept_area], and a [[survey]] within "
             "the catch years. Add what is missing."
         )
-    return _run("comparison", ready, out, interval, progress)
+    with Progress(progress) as bar:
+        return _run(Request("comparison", out, interval), bar, given, sections)
 
 
 def load(folder: Folder) -> Result:
-    """A saved result, with no refit. Raises `InputError` if it is damaged or in a newer format."""
+    """Open a saved result, with no refit.
+
+    Parameters
+    ----------
+    folder : str or path
+        What `out`, or `Result.save`, wrote in this release or an earlier one.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    InputError
+        If the result is damaged, or in a newer format.
+    """
     return Result(opening.open_record(Path(folder)))
 
 
 def report(
     folder: Folder, *, out: Folder | None = None, interval: float | None = None, progress: bool = True
 ) -> Result:
-    """Redraws a saved result's report with no refit, in place or as a new result in `out`.
+    """Redraw a saved result's report, with no refit.
 
-    A new `interval` summarises the saved draws again.
+    Parameters
+    ----------
+    folder : str or path
+        The saved result.
+    out : str or path, optional
+        Write a new result here. By default the report is replaced where it is.
+    interval : float, optional
+        Summarise the saved draws again, with this probability inside each interval.
+    progress : bool, default True
+        Show progress on standard error.
+
+    Returns
+    -------
+    Result
     """
     folder = Path(folder)
     record = saved = opening.open_record(folder)
     with Progress(progress) as bar:
-        if interval is not None and checked_interval(interval) != saved.findings.level:
+        if interval is not None and jobs.checked_interval(interval) != saved.findings.level:
             claim(Path(folder if out is None else out))
-            again = _record(
-                saved.study,
-                saved.run["job"],
-                dict(saved.samples),
-                saved.run.get("refit_checks", False),
-                interval,
-                bar,
-            )
+            request = Request(saved.run["job"], None, interval, saved.run.get("refit_checks", False))
+            again = jobs.analysed(request, saved.study, saved.samples, saved.findings.get(FromOutside), bar)
             record = replace(again, run={**saved.run, "interval": interval})
         bar.stage("Drawing the report")
         if record is saved and out is None:
@@ -226,10 +276,21 @@ def report(
 
 
 def pymc_model(study: StudyLike, **sections: Any) -> "pymc.Model":
-    """The study's model in PyMC, to inspect, extend or sample. `fit` samples this same density."""
+    """The study's model in PyMC, to inspect, extend or sample. `fit` samples this same density.
+
+    Parameters
+    ----------
+    study, **sections
+        As in `assess`.
+
+    Returns
+    -------
+    pymc.Model
+        Give its draws back to `assess`, as `draws`, to carry them through to the report.
+    """
     from bayes_fish.inference.pymc_model import build
 
-    ready = prepared(study, None, sections)
+    ready = resolved(Study.load(study, **sections))
     return build(
         design_of(ready),
         price_design_of(ready, ready.demand) if ready.demand else None,

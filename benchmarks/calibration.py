@@ -23,8 +23,8 @@ from bayes_fish.classical.equilibrium import fit_equilibrium
 from bayes_fish.fishery.compiled import cores, one_core
 from bayes_fish.fishery.demand import Demand
 from bayes_fish.fishery.draws import Fishery
-from bayes_fish.fits import Fitted
 from bayes_fish.inputs.prior_forms import parse_prior
+from bayes_fish.pipeline.fits import Fitted
 
 PRIORS = {
     name: {"median": median, "log_sd": log_sd}

@@ -14,8 +14,8 @@ from bayes_fish.advice.findings import Findings
 from bayes_fish.advice.residual_checks import add_residuals
 from bayes_fish.advice.swept_biomass import CONFLICT_BELOW, conflict_p, pairs, surveyed_log_q
 from bayes_fish.fishery.compiled import cores, one_core
-from bayes_fish.fits import Fitted
 from bayes_fish.inputs.defaults import prior
+from bayes_fish.pipeline.fits import Fitted
 
 PRESSURE = np.concatenate([np.linspace(0.2, 1.9, 14), np.linspace(1.9, 0.4, 5), np.full(7, 0.5)])
 GEAR_SD = SURVEY_CV = 0.3

@@ -25,10 +25,10 @@ import bayes_fish
 from bayes_fish.advice import decision, fleet_plans, management, market_risk, projections, refits
 from bayes_fish.advice.findings import Findings
 from bayes_fish.advice.situation import fitted_situation
-from bayes_fish.fits import Fitted, run_fits
 from bayes_fish.inference import compat
 from bayes_fish.inference.design import design_of
 from bayes_fish.inference.stock_target import starting_points, stock_target
+from bayes_fish.pipeline.fits import Fitted, run_fits
 from bayes_fish.progress import Progress
 
 HERE = Path(__file__).parent

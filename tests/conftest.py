@@ -31,7 +31,12 @@ def two_way_trip():
 
 
 @pytest.fixture
-def fishery(two_way_trip):
+def fishery(priced_fishery):
+    return priced_fishery.copy()
+
+
+@pytest.fixture(scope="session")
+def priced_fishery(two_way_trip):
     """Catch, effort and price of a simulated stock with r = 0.5 and K = 10,000."""
     data = bayes_fish.simulate(
         r=0.5, K=10_000, f_over_fmsy=two_way_trip, q=1e-4, observation_sd=0.1, seed=5

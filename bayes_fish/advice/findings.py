@@ -16,6 +16,7 @@ from bayes_fish.inputs.series import Units
 
 STATISTICS = ["mean", "median", "lower", "upper"]
 SUMMARY_COLUMNS = ["quantity", "case", "discount_rate", "year", "unit", *STATISTICS]
+DOUBTFUL = "NOT CONVERGED: do not rely on these numbers"
 UNSTEADY = 0.25  # share of draws
 
 F = TypeVar("F", bound=Facts)

@@ -1,5 +1,6 @@
 """The other studies that an assessment fits beside its own, each under a stable key."""
 
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from bayes_fish.inference.design import design_of
@@ -81,3 +82,11 @@ def diagnostics(study: Study) -> list[Refit]:
         kept = study.replace(model={"indices": [other for other in names if other != name]})
         made.append(Refit("without", name, kept))
     return list(filter(_fittable, made))
+
+
+def every(study: Study, keys: Iterable[str]) -> list[Refit]:
+    """The refits of each role that is among these keys."""
+    roles = {key.partition(":")[0] for key in keys}
+    makers = {anchors: {"anchor"}, other_dynamics: {"dynamics"}, variants: {"variant"}}
+    makers[diagnostics] = {"peel", "without"}
+    return [refit for make, own in makers.items() if own & roles for refit in make(study)]

@@ -132,7 +132,7 @@ def _in_todays_gear(fit: StockFit) -> Array:
     """Effort times q then over q now, by year and draw."""
     data, values = fit.study.observed, fit.sample.values
     effort = np.repeat(data.fleet_effort[:, None], len(fit.sample), axis=1)
-    for source in fit.design.sources if fit.design.fleet_q else ():
+    for source in fit.design.sources if data.fleet_index and fit.design.fleet_q else ():
         if source.name == data.fleet_index and source.kind == "index":
             gain = (1 + values[source.creep]) ** source.elapsed[:, None] if source.creep else 1.0
             ratio = np.broadcast_to(
@@ -145,14 +145,15 @@ def _in_todays_gear(fit: StockFit) -> Array:
 
 
 def fitted_situation(fit: StockFit, prices: PriceFit | None) -> Situation:
-    values, design = fit.sample.values, fit.design
-    fishery = fishery_of(fit.study, values, values.get(design.fleet_q, np.nan), prices)
-    catch = values["true_catch"][:-1] if "true_catch" in values else design.catch[:, None]
+    values, data = fit.sample.values, fit.study.observed
+    fleet_q = fit.design.fleet_q if data.indices else "q"  # outside draws may bring a q, and no index
+    fishery = fishery_of(fit.study, values, values.get(fleet_q, np.nan), prices)
+    catch = values["true_catch"][:-1] if "true_catch" in values else data.catch[:, None]
     return situation(
         fit.study,
         fishery,
         prices,
-        int(design.years[-1]) + 1,
+        int(data.years[-1]) + 1,
         values["biomass"],
         catch,
         values["f_over_fmsy"][:-1],

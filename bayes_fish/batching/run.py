@@ -13,11 +13,11 @@ from bayes_fish.batching import ledger, pools
 from bayes_fish.batching.tasks import Outcome, Plan, Task, plan
 from bayes_fish.fishery.compiled import cores
 from bayes_fish.inputs.errors import InputError
+from bayes_fish.jobs import checked_interval
 from bayes_fish.progress import Progress, log
 from bayes_fish.storage.folder import MANIFEST, claim, explained, replace_file
 from bayes_fish.storage.saving import REPORT, json_bytes, run_head
 from bayes_fish.storage.sheets import csv_bytes
-from bayes_fish.verbs import checked_interval
 
 
 def _fit_all(

@@ -129,8 +129,8 @@ def fit_one(task: Task) -> Outcome:
     """Runs on a worker, on one core. It raises nothing: a fault becomes the stock's outcome."""
     from bayes_fish.analysis import analyse
     from bayes_fish.fishery.compiled import one_core
-    from bayes_fish.fits import run_fits
     from bayes_fish.inputs.defaults import resolved
+    from bayes_fish.pipeline.fits import run_fits
     from bayes_fish.progress import Progress
 
     try:

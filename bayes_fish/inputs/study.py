@@ -54,13 +54,18 @@ class Study:
         else:
             raise InputError(f"A study is a name, a path or a DataFrame, not {type(source).__name__}.")
         tables = with_prior_set(changed(place.tables, sections), place.folder, place.origin)
-        settings = validated(tables, place.origin)
+        return cls.read(tables, frame, place.folder, place.origin)
+
+    @classmethod
+    def read(cls, tables: Mapping[str, Any], frame: "pd.DataFrame | None", folder: Path, origin: str) -> Self:
+        """Private: from tables, with the data of the frame, or else of the files that they name."""
+        settings = validated(tables, origin)
         stock: Stock | None
         if frame is not None:
             stock = stock_from_frame(frame, settings.data or DataSource(), settings.units)
         else:
-            stock = read_stock(settings.data, settings.units, place.folder) if settings.data else None
-        return cls.of(tables, stock, place.folder, place.origin)
+            stock = read_stock(settings.data, settings.units, folder) if settings.data else None
+        return cls.of(tables, stock, folder, origin)
 
     @classmethod
     def of(cls, tables: Mapping[str, Any], stock: Stock | None, folder: Path, origin: str) -> Self:

@@ -7,9 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from bayes_fish.advice.findings import DOUBTFUL
 from bayes_fish.inputs.safe_text import cell
-
-DOUBTFUL = "NOT CONVERGED: do not rely on these numbers"
 
 
 def marked(frame: pd.DataFrame, converged: bool) -> pd.DataFrame:

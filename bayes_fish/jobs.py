@@ -1,0 +1,194 @@
+"""Runs a job from end to end: its defaults, the fits that it lacks, its analyses and its folder."""
+
+import logging
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from threadpoolctl import threadpool_limits
+
+from bayes_fish.analysis import analyse
+from bayes_fish.draws.outside import adapted, completed
+from bayes_fish.draws.reading import Columns
+from bayes_fish.draws.validation import DEMAND, ECONOMIC, validated
+from bayes_fish.findings.stock import FromOutside
+from bayes_fish.fishery.compiled import cores
+from bayes_fish.fishery.demand import PARAMETERS
+from bayes_fish.inference.sample import Sample
+from bayes_fish.inputs import revision
+from bayes_fish.inputs.defaults import resolved
+from bayes_fish.inputs.errors import InputError
+from bayes_fish.inputs.study import Study
+from bayes_fish.pipeline.fits import Job, beside_outside_draws, run_fits
+from bayes_fish.pipeline.posterior import posterior_groups
+from bayes_fish.pipeline.reuse import OUTSIDE, STOCK, Earlier, model_changes
+from bayes_fish.progress import Progress
+from bayes_fish.reporting.pictures import warm_up
+from bayes_fish.storage import saving
+from bayes_fish.storage.folder import claim
+from bayes_fish.storage.record import Record
+
+Folder: TypeAlias = str | os.PathLike[str]
+log = logging.getLogger("bayes_fish")
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a user asked for, beside the study. `checks` adds the diagnostics that need refits."""
+
+    job: Job
+    out: Folder | None = None
+    interval: float = 0.95
+    checks: bool = False
+
+
+def checked_interval(interval: float) -> float:
+    if not 0 < interval < 1:
+        raise InputError(f"The interval is {interval:g}, and must lie between 0 and 1. For 95%, give 0.95.")
+    return float(interval)
+
+
+def seeded(study: Study, seed: int | None) -> Study:
+    return study if seed is None else study.replace(sampler={"seed": seed})
+
+
+def analysed(
+    request: Request, study: Study, samples: Mapping[str, Sample], outside: FromOutside | None, bar: Progress
+) -> Record:
+    findings = analyse(study, request.job, samples, request.checks, request.interval, bar, outside)
+    run = saving.run_head(request.job, study.settings.sampler.seed, request.interval)
+    groups = posterior_groups(study, samples, findings)
+    return Record(study, findings, samples, groups, run | {"refit_checks": request.checks})
+
+
+def run(
+    request: Request,
+    bar: Progress,
+    stated: Study,
+    ready: Study | None = None,
+    earlier: Earlier | None = None,
+    columns: Columns | None = None,
+) -> Record:
+    """`stated` is the study as its author gave it, and `ready` the same with its defaults written in."""
+    job, out, ready = request.job, request.out, ready or resolved(stated)
+    checked_interval(request.interval)
+    priors = stated.settings.priors
+    drawn = columns or (earlier and earlier.samples)
+    if job == "economics" and not (drawn or priors.process_sd or priors.process_variance):
+        ready = ready.replace(priors={"process_variance": None})  # no process error unless the study asks
+    if out is not None:
+        claim(Path(out))
+    for warning in ready.observed.warnings:
+        log.warning(warning)
+    reported = job not in ("fit", "baselines")
+    if reported and out is not None:
+        warm_up(cores())
+    with threadpool_limits(1, "blas"):
+        if columns:
+            sample, outside = completed(ready, columns)
+            samples = {STOCK: sample} | beside_outside_draws(ready, job, columns, bar, earlier)
+        else:
+            samples, outside = run_fits(ready, job, request.checks, bar, earlier), None
+        record = analysed(request, ready, samples, outside, bar)
+        record = replace(record, run={**record.run, "defaults": revision.filled_in(stated, ready)})
+        if not record.findings.converged:
+            log.warning("The fit failed its convergence checks. Do not rely on its numbers.")
+        if out is not None:
+            bar.stage("Writing the results")
+            saving.save(record, Path(out), reported)
+    return record
+
+
+def warn_of_idle_priors(study: Study, sections: Mapping[str, Any]) -> None:
+    """A price that the study's demand curve has no place for would change nothing."""
+    priors = sections.get("priors")
+    for name in DEMAND if study.demand and isinstance(priors, Mapping) else ():
+        if priors and priors.get(name) is not None and study.demand and name not in PARAMETERS[study.demand]:
+            form = next(form for form, names in PARAMETERS.items() if name in names)
+            log.warning(
+                f"[priors] {name} is not used, as the study's demand is {study.demand}. To use it, also set "
+                f'[model] demand = "{form}".'
+            )
+
+
+def _defaults(record: Record) -> list[str]:
+    """A result that does not list its defaults still marks its default priors."""
+    listed = record.run.get("defaults")
+    return revision.filled_in(record.study, record.study) if listed is None else listed
+
+
+def _refuse_model_changes(earlier: Study, study: Study, remedy: str, free: tuple[str, ...] = ()) -> None:
+    if keys := [key for key in model_changes(earlier, study) if key not in free]:
+        raise InputError(f"The draws were not fitted with this study's {', '.join(keys[:8])}. {remedy}")
+
+
+def with_outside_draws(
+    request: Request, bar: Progress, stated: Study, columns: Columns, sections: Mapping[str, Any]
+) -> Record:
+    columns = validated(columns, stated)
+    if stated.settings.variant:
+        log.warning("The variants are left out, as no stock is fitted beside these draws.")
+        stated = stated.replace(variant=None)
+    for name in (name for name in ECONOMIC if name in columns.values and name in sections.get("priors", ())):
+        log.warning(f"The draws hold {name}, so its prior is not used. To replace them, update the result.")
+    return run(request, bar, adapted(stated, columns), columns=columns)
+
+
+def _from_earlier_outside(
+    request: Request, bar: Progress, stated: Study, ready: Study, earlier: Record, outside: FromOutside
+) -> Record:
+    """A changed prior on cost or demand takes the place of the draws of it."""
+    errors = ("process_sd", "process_variance") if "process" in "".join(outside.from_study) else ()
+    free = tuple(f"priors.{name}" for name in (*outside.from_study, *outside.calibrated, *errors))
+    remedy = "They were made elsewhere, and cannot be refitted here: give new draws, or run `assess` alone."
+    _refuse_model_changes(earlier.study, ready, remedy, free)
+    before, now = revision.entries(earlier.study), revision.entries(ready)
+    changed = {key.partition(".")[2] or key for key in before | now if before.get(key) != now.get(key)}
+    if changed & {*DEMAND, "demand", "price_trend", "price_sd"}:
+        changed |= {*DEMAND, "price_trend", "price_sd"}
+    if any(key.startswith("vessel.") and before.get(key) != now.get(key) for key in before | now):
+        changed.add("effort_cost")
+    given = earlier.samples[OUTSIDE]
+    values = {
+        name: draws for name, draws in given.values.items() if name not in changed.intersection(ECONOMIC)
+    }
+    columns = Columns("The draws", outside.source, values, outside.chains, given.statistics)
+    return run(request, bar, stated, ready, Earlier(earlier.study, earlier.samples, binding=True), columns)
+
+
+def with_saved_draws(request: Request, bar: Progress, stated: Study, earlier: Record) -> Record:
+    """The study takes the sampler's settings from the result, and its seed too unless it names one."""
+    if STOCK not in earlier.samples:
+        raise InputError(
+            f"That result of `{earlier.run['job']}` has no draws. Give one of `fit` or `assess`."
+        )
+    sampler = earlier.study.tables().get("sampler", {})
+    own = stated.tables().get("sampler", {})
+    if ignored := [key for key in own if key != "seed" and own[key] != sampler.get(key)]:
+        log.warning(f"[sampler] {ignored[0]} is not used, as the draws are already made.")
+    seed = own.get("seed", earlier.study.settings.sampler.seed)
+    stated = stated.replace(sampler=None).replace(sampler=sampler | {"seed": seed})
+    ready = revision.resolved_like(stated, earlier.study, _defaults(earlier))
+    if outside := earlier.findings.get(FromOutside):
+        return _from_earlier_outside(
+            request, bar, stated.replace(variant=None), ready.replace(variant=None), earlier, outside
+        )
+    remedy = "Undo that, or refit: leave out --draws, or use Result.update."
+    _refuse_model_changes(earlier.study, ready, remedy)
+    if request.checks and not earlier.run.get("refit_checks"):
+        raise InputError("--checks needs refits, which that result lacks. Leave out --checks or --draws.")
+    return run(request, bar, stated, ready, Earlier(earlier.study, earlier.samples, binding=True))
+
+
+def updated(
+    request: Request, bar: Progress, earlier: Record, seed: int | None, sections: Mapping[str, Any]
+) -> Record:
+    defaults = _defaults(earlier)
+    stated = seeded(revision.revised(revision.as_stated(earlier.study, defaults), sections), seed)
+    ready = revision.resolved_like(stated, earlier.study, defaults)
+    warn_of_idle_priors(ready, sections)
+    if outside := earlier.findings.get(FromOutside):
+        return _from_earlier_outside(request, bar, stated, ready, earlier, outside)
+    return run(request, bar, stated, ready, Earlier(earlier.study, earlier.samples))

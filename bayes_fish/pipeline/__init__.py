@@ -1,0 +1,1 @@
+"""Which fits and analyses a job needs, and in what order."""
