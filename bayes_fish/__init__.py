@@ -8,12 +8,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from bayes_fish.advice.simulation import simulate
     from bayes_fish.batching.run import batch
     from bayes_fish.data_verbs import init, read
     from bayes_fish.inputs.errors import InputError
     from bayes_fish.inputs.study import Study
     from bayes_fish.result import Result
+    from bayes_fish.simulation import simulate
     from bayes_fish.verbs import assess, baselines, compare_biomass, economics, fit, load, pymc_model, report
 
 __version__ = "0.2.0"
@@ -43,7 +43,7 @@ _HOMES = {
     "batch": "batching.run",
     "init": "data_verbs",
     "read": "data_verbs",
-    "simulate": "advice.simulation",
+    "simulate": "simulation",
 }
 
 

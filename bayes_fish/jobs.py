@@ -9,7 +9,6 @@ from typing import Any, TypeAlias
 
 from threadpoolctl import threadpool_limits
 
-from bayes_fish.analysis import analyse
 from bayes_fish.draws.outside import adapted, completed
 from bayes_fish.draws.reading import Columns
 from bayes_fish.draws.validation import DEMAND, ECONOMIC, validated
@@ -21,6 +20,7 @@ from bayes_fish.inputs import revision
 from bayes_fish.inputs.defaults import resolved
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.study import Study
+from bayes_fish.pipeline.analyses import analyse
 from bayes_fish.pipeline.fits import Job, beside_outside_draws, run_fits
 from bayes_fish.pipeline.posterior import posterior_groups
 from bayes_fish.pipeline.reuse import OUTSIDE, STOCK, Earlier, model_changes

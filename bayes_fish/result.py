@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 
 from bayes_fish import jobs
 from bayes_fish.advice import what_if
-from bayes_fish.advice.situation import Situation
-from bayes_fish.analysis import advised_draws
+from bayes_fish.draws.from_priors import from_priors
+from bayes_fish.draws.stock import StockDraws
 from bayes_fish.inputs.errors import InputError, suggestion
 from bayes_fish.inputs.study import Study
+from bayes_fish.pipeline.fits import Fitted
 from bayes_fish.progress import Progress
 from bayes_fish.reporting.digest import as_text
 from bayes_fish.storage.record import Record
@@ -159,9 +160,12 @@ class Result:
             return Result(jobs.updated(request, bar, self._record, seed, sections))
 
     @cached_property
-    def _draws(self) -> Situation:
+    def _draws(self) -> StockDraws:
+        if self._record.run["job"] == "baselines":
+            raise InputError("This result has no draws. Use `fit`, `assess` or `economics`.")
         with np.errstate(all="ignore"):
-            return advised_draws(self.study, self._record.run["job"], self._record.samples)
+            samples = self._record.samples
+            return Fitted(self.study, samples).advised if samples else from_priors(self.study).stock
 
     def steady_state(
         self,

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bayes_fish import jobs
-from bayes_fish.advice.refits import has_both_anchors
 from bayes_fish.draws.reading import read_columns
 from bayes_fish.findings.stock import FromOutside
 from bayes_fish.inference.design import design_of
@@ -17,6 +16,7 @@ from bayes_fish.inputs.defaults import resolved
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.study import Study, StudyLike
 from bayes_fish.jobs import Folder, Request
+from bayes_fish.pipeline.refits import has_both_anchors
 from bayes_fish.progress import Progress
 from bayes_fish.result import Result
 from bayes_fish.storage import opening, saving

@@ -15,11 +15,11 @@ from scipy import stats
 
 import bayes_fish
 from bayes_fish.advice.least_squares import dynamic_fit
-from bayes_fish.advice.management import path_losses
-from bayes_fish.advice.situation import fitted_situation, situation
+from bayes_fish.advice.losses import path_losses
 from bayes_fish.bioeconomics.policy import annual_policy
 from bayes_fish.bioeconomics.steady import steady_state
 from bayes_fish.classical.equilibrium import fit_equilibrium
+from bayes_fish.draws.stock import from_fit, stock_draws
 from bayes_fish.fishery.compiled import cores, one_core
 from bayes_fish.fishery.demand import Demand
 from bayes_fish.fishery.draws import Fishery
@@ -79,7 +79,7 @@ def true_situation(study, truth, paths):
     curve = Demand("linear", truth["demand_intercept"], truth["demand_slope"], 0.0)
     fishery = Fishery.of(curve, **{name: truth[name] for name in ("r", "K", "q", "effort_cost")})
     biomass, pressure = paths[["biomass"]].to_numpy(), paths[["f_over_fmsy"]].to_numpy()[:-1]
-    return situation(
+    return stock_draws(
         study,
         fishery,
         None,
@@ -102,7 +102,7 @@ def one_stock(number):
     with one_core(), np.errstate(all="ignore"):
         result = bayes_fish.fit(data, priors=PRIORS, model={"demand": "linear"}, seed=number, progress=False)
         study, fitted = result.study, Fitted(result.study, result._record.samples)
-        drawn = quantities(study, fitted_situation(fitted.stock, fitted.prices).take(np.arange(0, 4000, 4)))
+        drawn = quantities(study, from_fit(fitted.stock, fitted.prices).take(np.arange(0, 4000, 4)))
         true = {
             name: value[0] for name, value in quantities(study, true_situation(study, truth, paths)).items()
         }

@@ -10,9 +10,10 @@ import pandas as pd
 from loky import get_reusable_executor
 
 import bayes_fish
-from bayes_fish.advice.findings import Findings
-from bayes_fish.advice.residual_checks import add_residuals
 from bayes_fish.advice.swept_biomass import CONFLICT_BELOW, conflict_p, pairs, surveyed_log_q
+from bayes_fish.checks.residuals import residuals
+from bayes_fish.findings.analysis import Findings
+from bayes_fish.findings.tables import Tabulator
 from bayes_fish.fishery.compiled import cores, one_core
 from bayes_fish.inputs.defaults import prior
 from bayes_fish.pipeline.fits import Fitted
@@ -53,8 +54,8 @@ def creep_alarms(creep, seed):
         result = bayes_fish.fit(
             data, priors={"r": {"resilience": "medium"}}, sampler={"draws": 500, "retries": 1}, progress=False
         )
-    findings = Findings(0.95, result.study.settings.units)
-    add_residuals(findings, Fitted(result.study, result._record.samples).stock)
+    tab = Tabulator(0.95, result.study.settings.units)
+    findings = Findings.of(tab, [residuals(tab, Fitted(result.study, result._record.samples).stock)])
     fired = [check.name for check in findings.checks if check.verdict == "warn"]
     kinds = {kind: any(name.startswith(kind) for name in fired) for kind in ("Residual trend", "Runs test")}
     return {"creep": str(creep), **kinds, "any check of the fit": bool(fired)}

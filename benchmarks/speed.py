@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -22,12 +23,12 @@ import psutil
 import xarray as xr
 
 import bayes_fish
-from bayes_fish.advice import decision, fleet_plans, management, market_risk, projections, refits
-from bayes_fish.advice.findings import Findings
-from bayes_fish.advice.situation import fitted_situation
+from bayes_fish.advice import decision, fleet_plans, losses, management, market_risk, projections
+from bayes_fish.findings.tables import Tabulator
 from bayes_fish.inference import compat
 from bayes_fish.inference.design import design_of
 from bayes_fish.inference.stock_target import starting_points, stock_target
+from bayes_fish.pipeline import refits
 from bayes_fish.pipeline.fits import Fitted, run_fits
 from bayes_fish.progress import Progress
 
@@ -142,23 +143,43 @@ def jobs(folder):
     )
 
     study, fitted = result.study, Fitted(result.study, result._record.samples)
-    state, findings, policies = (
-        fitted_situation(fitted.stock, fitted.prices),
-        Findings(0.95, result.study.settings.units),
-        [],
+    stock, tab, rates = (
+        fitted.own,
+        Tabulator(0.95, study.settings.units),
+        study.settings.economics.discount_rates,
     )
+    policies = {}
     with np.errstate(all="ignore"):
         parts = {
-            "optima, paths, losses and rules": lambda: policies.extend(
-                management.add_management(findings, study, state)
+            "annual policies": lambda: policies.update({d: losses.policy_at(study, stock, d) for d in rates}),
+            "optima, paths, losses and rules": lambda: management.management(
+                tab, study, stock, policies, False
             ),
-            "fleet and scenarios": lambda: fleet_plans.add_fleet(findings, study, state),
-            "projections": lambda: projections.add_projections(findings, study, state, policies[0]),
-            "decision": lambda: decision.add_decision(findings, study, state, policies),
-            "market, both demands": lambda: market_risk.add_market(findings, study, state, fitted.prices),
+            "fleet and scenarios": lambda: fleet_plans.fleet_plans(tab, study, stock),
+            "projections": lambda: projections.outlook(tab, study, stock, policies[rates[0]]),
+            "decision": lambda: decision.decision(tab, study, stock, policies),
+            "market, both demands": lambda: market_risk.market_risk(tab, study, stock, fitted.prices),
         }
         for name, work in parts.items():
             show(f"shrimp, 4,000 draws: {name}", timed(work))
+
+
+def reuse(folder):
+    """A new discount rate, on a result in memory and on a saved one, against a fresh assessment."""
+    result, rates = bayes_fish.assess("shrimp", out=folder / "base", progress=False), [0.03, 0.05, 0.0]
+    runs = {
+        "a fresh assess of shrimp": partial(bayes_fish.assess, "shrimp"),
+        "update with a new discount rate": result.update,
+    }
+    for name, run in runs.items():
+        for given in (rates[:1], rates):
+            work = partial(run, economics={"discount_rates": given}, progress=False)
+            show(f"{name}, {len(given)} rates", np.median([timed(work) for _ in range(3)]))
+    show("steady_state on 4,000 draws", timed(result.steady_state))
+    change = ["--draws", "base", "--set", "economics.discount_rates=[0.03]", "--out", "changed"]
+    show(
+        "bayes-fish assess --draws, with the report", *measure([*COMMAND, "assess", "base", *change], folder)
+    )
 
 
 def simulated(years, seed=0):
@@ -210,7 +231,7 @@ def batch(folder):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (peers, jobs, growth, batch)}
+    parts = {part.__name__: part for part in (peers, jobs, reuse, growth, batch)}
     with tempfile.TemporaryDirectory() as scratch:
         for name in sys.argv[1:] or parts:
             parts[name](Path(scratch))

@@ -1,1 +1,1 @@
-"""From draws to findings: summaries, checks, comparisons, projections and decisions."""
+"""What the draws say of the stock and its management. Pure functions: draws in, a frozen `Analysis` out."""

@@ -10,9 +10,9 @@ import numpy as np
 
 from bayes_fish.advice.decision import Trial, acting, best_rule, estimation_errors, rule_rate
 from bayes_fish.advice.projections import process_shocks
-from bayes_fish.advice.situation import Situation
 from bayes_fish.bioeconomics.losses import loss_against_rule
 from bayes_fish.bioeconomics.policy import Policy
+from bayes_fish.draws.stock import StockDraws
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.fitting import generator
 from bayes_fish.inputs.study import Study
@@ -31,17 +31,17 @@ class AvoidableLoss:
     trigger: float
 
 
-def avoidable_loss(study: Study, state: Situation, policy: Policy) -> AvoidableLoss:
+def avoidable_loss(study: Study, stock: StockDraws, policy: Policy) -> AvoidableLoss:
     """What the record gave up against one rule for all draws, at the policy's discount rate."""
-    rng, count = generator(study, "avoidable loss"), len(state.fishery)
-    usable = np.flatnonzero(np.isfinite(policy.annuity + state.biomass[0]))
+    rng, count = generator(study, "avoidable loss"), len(stock.fishery)
+    usable = np.flatnonzero(np.isfinite(policy.annuity + stock.biomass[0]))
     if not usable.size:
         return AvoidableLoss(np.full(count, np.nan), np.nan, np.nan)
     chosen, years = np.resize(rng.permutation(usable), _CHOOSING_RUNS), study.settings.decision.years
-    fishery = state.fishery.take(chosen)
+    fishery = stock.fishery.take(chosen)
     trial = Trial(
         fishery,
-        state.biomass[0, chosen],
+        stock.biomass[0, chosen],
         process_shocks(fishery, years, rng),
         estimation_errors(study, rng.standard_normal((years, len(chosen)))),
         policy.rate,
@@ -49,13 +49,13 @@ def avoidable_loss(study: Study, state: Situation, policy: Policy) -> AvoidableL
     )
     rate, trigger = best_rule(trial, _RISK)
 
-    noise = rng.standard_normal((len(state.years), max(_LEAST_RUNS // (2 * count), _LEAST_PAIRS), count))
+    noise = rng.standard_normal((len(stock.years), max(_LEAST_RUNS // (2 * count), _LEAST_PAIRS), count))
     loss = loss_against_rule(
         policy,
-        acting(state.fishery, lambda estimate: rule_rate(estimate, rate, trigger)),
+        acting(stock.fishery, lambda estimate: rule_rate(estimate, rate, trigger)),
         estimation_errors(study, np.concatenate([noise, -noise], axis=1)),
-        state.biomass,
-        state.catch,
-        state.past_effort,
+        stock.biomass,
+        stock.catch,
+        stock.past_effort,
     )
     return AvoidableLoss(loss, rate, trigger)

@@ -5,19 +5,21 @@ less below it, down to a closure at half the trigger. The fishing rate that resu
 times estimate / truth, as when a quota is set from the estimate.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bayes_fish.advice.findings import Findings, by_draw
 from bayes_fish.advice.projections import process_shocks
-from bayes_fish.advice.situation import Situation, typical
 from bayes_fish.bioeconomics.benefit import benefit, effort_for
 from bayes_fish.bioeconomics.policy import Policy, annual_policy
+from bayes_fish.draws.stock import StockDraws, typical
+from bayes_fish.findings.analysis import Analysis
+from bayes_fish.findings.economics import Decision
+from bayes_fish.findings.statistics import by_draw
+from bayes_fish.findings.tables import Rows, Tabulator
 from bayes_fish.fishery.draws import Fishery, Year
 from bayes_fish.fishery.dynamics import HIGHEST_RATE
 from bayes_fish.fishery.maths import Array, Number, log_sd_from_cv
@@ -120,7 +122,7 @@ def best_rule(trial: Trial, allowed: float) -> tuple[float, float]:
     return float(best["rate"]), float(best["trigger"])
 
 
-def _rivals(trial: Trial, state: Situation) -> dict[str, Score]:
+def _rivals(trial: Trial, stock: StockDraws) -> dict[str, Score]:
     fishery, point = trial.fishery, typical(trial.fishery)
     grid = np.geomspace(1e-3, 5, 200) * point.K
     planned = annual_policy(point, trial.discount_rate, trial.limit).step(grid[:, None]).rate[:, 0]
@@ -129,29 +131,31 @@ def _rivals(trial: Trial, state: Situation) -> dict[str, Score]:
         scores["optimum of the point estimates"] = trial.by_rate(
             lambda estimate: np.interp(estimate, grid, planned)
         )
-    if np.isfinite(effort := np.median(state.effort)):
+    if np.isfinite(effort := np.median(stock.effort)):
         scores["today's effort"] = trial.score(lambda x, _: fishery.step(x, "effort", effort), effort)
     return scores
 
 
-def add_decision(findings: Findings, study: Study, state: Situation, policies: list[Policy]) -> None:
+def decision(
+    tab: Tabulator, study: Study, stock: StockDraws, policies: Mapping[float, Policy]
+) -> Analysis[Decision | None]:
     """The rule is chosen on the first half of the draws and scored on the second."""
     settings, bounds, rng = study.settings.decision, study.settings.projection, generator(study, "decision")
-    policy = next((policy for policy in policies if policy.rate > 0), policies[0])
+    policy = policies[next((rate for rate in policies if rate > 0), 0.0)]
     usable = np.flatnonzero(np.isfinite(policy.annuity))
     if not usable.size:
-        return
+        return Analysis.of(None)
     halves = [
         np.tile(half, -(-_LEAST_RUNS // 2 // len(half)))
         for half in np.array_split(np.resize(usable, max(len(usable), 2)), 2)
     ]
 
     def trial(draws: Array) -> Trial:
-        fishery = state.fishery.take(draws)
+        fishery = stock.fishery.take(draws)
         errors = estimation_errors(study, rng.standard_normal((settings.years, len(draws))))
         return Trial(
             fishery,
-            state.opening[draws],
+            stock.opening[draws],
             process_shocks(fishery, settings.years, rng),
             errors,
             policy.rate,
@@ -165,33 +169,34 @@ def add_decision(findings: Findings, study: Study, state: Situation, policies: l
         name: test.by_rate(lambda estimate, rule=rule: rule_rate(estimate, rule["rate"], rule["trigger"]))  # type: ignore[misc]
         for name, rule in (("chosen rule", chosen), ("the same family with no risk limit", free))
     }
-    scores |= _rivals(test, state)
+    scores |= _rivals(test, stock)
     # Like for like: neither side of this comparison is held to the risk limit.
     uninformed = max(scores.values(), key=lambda score: score.npv.mean())
     informed = policy.take(halves[1])
     scores["perfect information"] = test.score(lambda x, _: informed.step(x))
-    for name, score in scores.items():
-        findings.add(
-            "decision", findings.tidy({"npv": by_draw(score.npv)}, rule=name, risk=float(score.risk))
-        )
-    findings.add("decision_search", tried)
-
     gain = scores["perfect information"].npv - uninformed.npv
-    facts: dict[str, Any] = {name: float(chosen[name]) for name in ("rate", "trigger")}
-    findings.facts["decision"] = facts | {
-        "closes_at": CLOSES_AT * facts["trigger"],
-        "meets_limit": bool(chosen["risk"] <= bounds.risk),
-        "risk": float(scores["chosen rule"].risk),
-        "discount_rate": policy.rate,
-        "years": settings.years,
-        "estimate_cv": settings.estimate_cv,
-        "evpi": max(float(gain.mean()), 0.0),
-        "evpi_se": float(gain.std() / len(gain) ** 0.5),
-        "expected_npv": float(scores["chosen rule"].npv.mean()),
-        "draws": [len(half) for half in halves],
-    }
-    advised = state.fishery.step(
-        state.opening, "rate", rule_rate(state.opening, chosen["rate"], chosen["trigger"])
+    record = Decision(
+        rate=chosen["rate"],
+        trigger=chosen["trigger"],
+        closes_at=CLOSES_AT * chosen["trigger"],
+        meets_limit=bool(chosen["risk"] <= bounds.risk),
+        risk=float(scores["chosen rule"].risk),
+        discount_rate=policy.rate,
+        years=settings.years,
+        estimate_cv=settings.estimate_cv,
+        evpi=max(float(gain.mean()), 0.0),
+        evpi_se=float(gain.std() / len(gain) ** 0.5),
+        expected_npv=float(scores["chosen rule"].npv.mean()),
+        draws=(len(halves[0]), len(halves[1])),
     )
-    findings.summarise({"rule_catch": by_draw(advised.catch)}, year=state.year)
-    findings.summarise({"evpi": by_draw([findings.facts["decision"]["evpi"]])}, discount_rate=policy.rate)
+    advised = stock.fishery.step(stock.opening, "rate", rule_rate(stock.opening, record.rate, record.trigger))
+    return Analysis.of(
+        record,
+        (
+            tab.table("decision", {"npv": by_draw(s.npv)}, rule=name, risk=float(s.risk))
+            for name, s in scores.items()
+        ),
+        Rows("decision_search", tried),
+        tab.summary({"rule_catch": by_draw(advised.catch)}, year=stock.year),
+        tab.summary({"evpi": by_draw([record.evpi])}, discount_rate=policy.rate),
+    )

@@ -3,38 +3,42 @@
 import numpy as np
 import pandas as pd
 
-from bayes_fish.advice.findings import Findings
+from bayes_fish.findings.analysis import Analysis
+from bayes_fish.findings.stock import DepletionPrior, Description, IndexUsed
+from bayes_fish.findings.tables import Rows
+from bayes_fish.inputs.settings import Model
 from bayes_fish.inputs.study import Study
 
 
-def add_description(findings: Findings, study: Study, job: str) -> None:
+def description(study: Study, job: str) -> Analysis[Description]:
     settings, data = study.settings, study.observed
     series = {"catch": data.catch, "effort": data.effort, "price": data.price}
-    findings.add(
-        "data",
-        pd.DataFrame({"year": data.years} | {name: v for name, v in series.items() if np.isfinite(v).any()}),
-    )
-    indices = [
-        {
-            "name": index.name,
-            "absolute": index.absolute,
-            "breaks": list(index.options.q_break),
-            "points": len(index.years),
-        }
-        | {"creep": index.options.creep is not None, "given_sd": bool(index.log_sd.any())}
+    indices = tuple(
+        IndexUsed(
+            name=index.name,
+            absolute=index.absolute,
+            breaks=index.options.q_break,
+            points=len(index.years),
+            creep=index.options.creep is not None,
+            given_sd=bool(index.log_sd.any()),
+        )
         for index in data.indices
-    ]
-    findings.facts |= {
-        "name": study.name,
-        "description": settings.description,
-        "job": job,
-        "seed": settings.sampler.seed,
-        "years": [int(data.years[0]), int(data.years[-1])] if data.years.size else [],
-        "model": settings.model.model_dump(mode="json") | {"growth": study.growth, "demand": study.demand},
-        "indices": indices,
-        "fleet_index": data.fleet_index,
-        "depletion_priors": [{"year": given.year, "prior": str(given.prior)} for given in settings.depletion],
-        "survey_notes": [f"{survey.name}: {survey.source}" for survey in settings.survey if survey.source],
-        "has_market": settings.market is not None,
-        "warnings": list(data.warnings),
-    }
+    )
+    record = Description(
+        name=study.name,
+        description=settings.description,
+        job=job,
+        seed=settings.sampler.seed,
+        years=(int(data.years[0]), int(data.years[-1])) if data.years.size else (),
+        model=Model.model_validate(
+            settings.model.model_dump() | {"growth": study.growth, "demand": study.demand}
+        ),
+        indices=indices,
+        fleet_index=data.fleet_index,
+        depletion_priors=tuple(DepletionPrior(year=d.year, prior=str(d.prior)) for d in settings.depletion),
+        survey_notes=tuple(f"{survey.name}: {survey.source}" for survey in settings.survey if survey.source),
+        has_market=settings.market is not None,
+        warnings=data.warnings,
+    )
+    known = {name: values for name, values in series.items() if np.isfinite(values).any()}
+    return Analysis.of(record, Rows("data", pd.DataFrame({"year": data.years} | known)))

@@ -1,17 +1,23 @@
 """The fleet's accounts, its course with no manager, and plans for its effort."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from bayes_fish.advice.findings import Findings, quantiles
-from bayes_fish.advice.situation import Situation
+from bayes_fish.advice.losses import base_rate
 from bayes_fish.bioeconomics import scenarios_plans as plans
 from bayes_fish.bioeconomics.fleet import Fleet, accounts, reference_points, sustainable_curves
 from bayes_fish.bioeconomics.open_access_dynamics import ENTRY_SOURCE_NAMES, open_access_path
 from bayes_fish.bioeconomics.scenarios import Start, effort_scenarios
 from bayes_fish.bioeconomics.steady import steady_state
+from bayes_fish.draws.stock import StockDraws
+from bayes_fish.findings.analysis import Analysis, Part
+from bayes_fish.findings.economics import FleetPlans
+from bayes_fish.findings.statistics import quantiles
+from bayes_fish.findings.tables import Rows, Tabulator
 from bayes_fish.fishery.draws import Fishery
 from bayes_fish.inference.fitting import generator
 from bayes_fish.inputs.study import Study
@@ -41,53 +47,50 @@ def _fleet(study: Study, fishery: Fishery) -> tuple[Fleet, Fishery, Fleet]:
     return fleet, replace(fishery, effort_cost=fishery.effort_cost + extra), replace(fleet, fixed_cost=extra)
 
 
-def _add_curves(findings: Findings, fishery: Fishery, fleet: Fleet) -> None:
-    curves = sustainable_curves(fishery, fleet, 50)
-    findings.tabulate("sustainable_curves", curves[["biomass", "effort", "revenue", "cost", "stable"]])
-
-
-def _add_open_access(findings: Findings, study: Study, state: Situation, fishery: Fishery) -> None:
-    effort = state.past_effort
-    past = (effort, accounts(fishery, state.catch, effort)["profit"]) if len(effort) else None
+def _open_access(tab: Tabulator, study: Study, stock: StockDraws, fishery: Fishery) -> tuple[str, list[Rows]]:
+    """Where the rate of entry came from, and the fleet's course."""
+    effort = stock.past_effort
+    past = (effort, accounts(fishery, stock.catch, effort)["profit"]) if len(effort) else None
     path = open_access_path(
         fishery,
-        state.opening,
-        state.effort,
-        state.year,
+        stock.opening,
+        stock.effort,
+        stock.year,
         years=_YEARS,
         k=study.settings.fleet.entry_rate,
         history=past,
     )
-    findings.tabulate("open_access", path[["biomass", "effort", "profit"]])
     shown = path[["biomass", "effort"]].isel(draw=slice(None, None, -(-len(fishery) // _SHOWN_PATHS)))
-    findings.add("open_access_draws", shown.to_dataframe().reset_index())
-    findings.facts["fleet"]["entry"] = ENTRY_SOURCE_NAMES[int(np.bincount(path.k_source).argmax())]
+    return ENTRY_SOURCE_NAMES[int(np.bincount(path.k_source).argmax())], [
+        tab.table("open_access", path[["biomass", "effort", "profit"]]),
+        Rows("open_access_draws", shown.to_dataframe().reset_index()),
+    ]
 
 
-def _plans(study: Study, state: Situation) -> dict[str, plans.Plan]:
+def _plans(study: Study, stock: StockDraws) -> dict[str, plans.Plan]:
     """A plan is the same for every draw, except that the most rapid approach follows each stock."""
     settings = study.settings
-    steady = steady_state(state.fishery, settings.economics.discount_rates[:1]).isel(discount_rate=0)
-    today, target = quantiles(np.stack([state.effort, steady.optimal_effort]), [0.5])[0]
+    steady = steady_state(stock.fishery, [base_rate(study)]).isel(discount_rate=0)
+    today, target = quantiles(np.stack([stock.effort, steady.optimal_effort]), [0.5])[0]
     made = {}
     if np.isfinite(today):
         made["today's effort"] = plans.held(today)
     if np.isfinite(target):
-        made["most rapid approach"] = plans.most_rapid(state.effort, steady.optimal_biomass.values)
+        made["most rapid approach"] = plans.most_rapid(stock.effort, steady.optimal_biomass.values)
     if np.isfinite(today + target):
         made["limited change"] = plans.moderate(today, target, settings.fleet.yearly_change)
     own = {scenario.name: plans.listed(scenario.effort) for scenario in settings.scenario}
     return made | own
 
 
-def _add_scenarios(findings: Findings, study: Study, state: Situation, fleet: Fleet) -> None:
+def _scenarios(tab: Tabulator, study: Study, stock: StockDraws, fleet: Fleet) -> Iterator[Part]:
     settings = study.settings
-    if not (chosen := _plans(study, state)):
+    if not (chosen := _plans(study, stock)):
         return
-    seed = int(generator(study, "scenarios").integers(2**32)) if state.fishery.process_sd.any() else None
-    start, rates = Start(state.year, state.opening, state.effort), settings.economics.discount_rates
+    seed = int(generator(study, "scenarios").integers(2**32)) if stock.fishery.process_sd.any() else None
+    start, rates = Start(stock.year, stock.opening, stock.effort), settings.economics.discount_rates
     found = effort_scenarios(
-        state.fishery,
+        stock.fishery,
         chosen,
         start,
         rates,
@@ -97,8 +100,8 @@ def _add_scenarios(findings: Findings, study: Study, state: Situation, fleet: Fl
         seed=seed,
     )
     for name in chosen:
-        findings.summarise({"npv": found.npv.sel(scenario=name)}, name)
-    findings.tabulate("scenario_paths", found[["biomass", "catch", "effort", "profit"]])
+        yield tab.summary({"npv": found.npv.sel(scenario=name)}, name)
+    yield tab.table("scenario_paths", found[["biomass", "catch", "effort", "profit"]])
     totals: dict[str, xr.DataArray] = {
         name: found[name]
         for name in (
@@ -111,35 +114,31 @@ def _add_scenarios(findings: Findings, study: Study, state: Situation, fleet: Fl
             "collapse_year",
         )
     }
-    findings.tabulate("scenarios", totals)
-    findings.facts["fleet"] |= {
-        "collapse_share": settings.fleet.collapse_share,
-        "yearly_change": settings.fleet.yearly_change,
-        "years": _YEARS,
-    }
+    yield tab.table("scenarios", totals)
 
 
-def add_fleet(findings: Findings, study: Study, state: Situation) -> None:
-    fleet, whole, whole_fleet = _fleet(study, state.fishery)
-    vessel = study.settings.vessel
-    counted = bool(
-        vessel
-        or study.settings.fleet.boats
-        or "boat" in (findings.units.effort or "")
-        or "vessel" in (findings.units.effort or "")
-    )
-    findings.facts["fleet"] = {"per_boat": counted, "horizon": vessel.horizon if vessel else "long_run"}
-    last = (
-        (state.biomass[-2], state.effort, state.catch[-1])
-        if len(state.years)
-        else (state.opening, state.effort)
-    )
-    points = reference_points(whole, whole_fleet, *last)
-    findings.tabulate(
-        "fleet_points", {name: v for name, v in points.items() if counted or "boat" not in str(name)}
-    )
-    _add_curves(findings, whole, whole_fleet)
-    if state.known:
-        _add_scenarios(findings, study, state, fleet)
-        if np.isfinite(state.effort).any():
-            _add_open_access(findings, study, state, whole)
+def fleet_plans(tab: Tabulator, study: Study, stock: StockDraws) -> Analysis[FleetPlans]:
+    fleet, whole, whole_fleet = _fleet(study, stock.fishery)
+    vessel, given, effort_unit = study.settings.vessel, study.settings.fleet, tab.units.effort or ""
+    counted = bool(vessel or given.boats or "boat" in effort_unit or "vessel" in effort_unit)
+    points = reference_points(whole, whole_fleet, stock.latest, stock.effort, *stock.catch[-1:])
+    curves = sustainable_curves(whole, whole_fleet, 50)[["biomass", "effort", "revenue", "cost", "stable"]]
+    parts: list[Part] = [
+        tab.table(
+            "fleet_points", {name: v for name, v in points.items() if counted or "boat" not in str(name)}
+        ),
+        tab.table("sustainable_curves", curves),
+    ]
+    optional: dict[str, Any] = {}
+    if stock.known and (scenarios := list(_scenarios(tab, study, stock, fleet))):
+        optional |= {
+            "collapse_share": given.collapse_share,
+            "yearly_change": given.yearly_change,
+            "years": _YEARS,
+        }
+        parts += scenarios
+    if stock.known and np.isfinite(stock.effort).any():
+        optional["entry"], rows = _open_access(tab, study, stock, whole)
+        parts += rows
+    horizon = vessel.horizon if vessel else "long_run"
+    return Analysis.of(FleetPlans(per_boat=counted, horizon=horizon, **optional), parts)

@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayes_fish.advice.findings import Findings
-from bayes_fish.advice.quantities import unit
 from bayes_fish.classical import catchability, demand_curves
 from bayes_fish.classical.equilibrium import fit_equilibrium
 from bayes_fish.classical.estimates import Estimate, NotEstimated
 from bayes_fish.classical.growth_rate import fit_growth_rate
 from bayes_fish.classical.observation_error import ObservationErrorFit, fit_observation_error
 from bayes_fish.classical.ols import Line
+from bayes_fish.findings.analysis import Analysis
+from bayes_fish.findings.quantities import unit
+from bayes_fish.findings.stock import PredictedCatch
+from bayes_fish.findings.tables import Rows, Tabulator
 from bayes_fish.fishery.cost import budget_cost
 from bayes_fish.fishery.maths import Array
 from bayes_fish.fishery.swept_area import swept_catchability
@@ -36,23 +38,25 @@ _COLUMNS = [
 ]
 
 
-class _Rows:
+class _Estimates:
     """Gathers the table of baselines. A row with a `case` also goes to the summary."""
 
-    def __init__(self, findings: Findings) -> None:
-        self.findings, self.level = findings, findings.level
+    def __init__(self, tab: Tabulator) -> None:
+        self.level, self.units = tab.level, tab.units
+        self.others: list[Rows] = []
         self.rows: list[dict[str, Any]] = []
 
     def add(self, method: str, quantity: str, found: Estimate | float, case: str = "", **more: Any) -> None:
         found = found if isinstance(found, Estimate) else Estimate(found, np.nan, np.nan, np.nan)
-        named = {"quantity": quantity, "case": case, "unit": unit(quantity, self.findings.units)}
+        named = {"quantity": quantity, "case": case, "unit": unit(quantity, self.units)}
         se = 0.0 if found.se < 1e-12 * abs(found.value) else found.se
         ends = {"lower": found.lower, "upper": found.upper}
         self.rows.append({"method": method, **named, "estimate": found.value, "se": se, **ends, **more})
         if case:
-            self.findings.add(
-                "summary", pd.DataFrame([named | {"mean": found.value, "median": found.value} | ends])
-            )
+            self.table("summary", pd.DataFrame([named | {"mean": found.value, "median": found.value} | ends]))
+
+    def table(self, name: str, frame: pd.DataFrame) -> None:
+        self.others.append(Rows(name, frame))
 
     def line(
         self, method: str, quantity: str, line: Line | NotEstimated, case: str = "", note: str = ""
@@ -67,7 +71,7 @@ class _Rows:
         return isinstance(result, NotEstimated)
 
 
-def _swept_area(rows: _Rows, study: Study) -> None:
+def _swept_area(rows: _Estimates, study: Study) -> PredictedCatch | None:
     data, vessel = study.observed, study.settings.vessel
     if vessel and vessel.fishing_days and np.isfinite(data.vessels).any():
         replica = catchability.q_per_vessel(
@@ -81,7 +85,7 @@ def _swept_area(rows: _Rows, study: Study) -> None:
                 note="It changes with the unit of mass, and is no catchability.",
             )
     if not study.settings.swept_area or not np.isfinite(data.present_catch_per_effort).any():
-        return
+        return None
     q = swept_catchability({name: given.median for name, given in gear_priors(study).items()})
     biomass = data.present_catch_per_effort / q
     unfished = [survey.value for survey in data.surveys if survey.unfished]
@@ -108,14 +112,15 @@ def _swept_area(rows: _Rows, study: Study) -> None:
     )
     predicted = catchability.predict_catch(data.catch, effort, biomass, q)
     if isinstance(predicted, catchability.PredictedCatch):
-        rows.findings.add(
+        rows.table(
             "predicted_catch",
             pd.DataFrame({"year": data.years, "catch": data.catch, "predicted": predicted.predicted}),
         )
-        rows.findings.facts["predicted_catch_error"] = predicted.largest_error
+        return PredictedCatch(predicted_catch_error=predicted.largest_error)
+    return None
 
 
-def _equilibrium(rows: _Rows, study: Study) -> None:
+def _equilibrium(rows: _Estimates, study: Study) -> None:
     data = study.observed
     rates = data.present_catch_per_effort
     for curve in ("schaefer", "fox") if np.isfinite(rates).any() else ():
@@ -169,7 +174,7 @@ def dynamic_fit(study: Study, level: float) -> ObservationErrorFit | NotEstimate
     )
 
 
-def _dynamic(rows: _Rows, study: Study) -> None:
+def _dynamic(rows: _Estimates, study: Study) -> None:
     fit = dynamic_fit(study, rows.level)
     if isinstance(fit, NotEstimated):
         rows.refused(DYNAMIC, fit)
@@ -194,10 +199,10 @@ def _dynamic(rows: _Rows, study: Study) -> None:
         )
     rows.add(DYNAMIC, "sum_of_squares", fit.sum_of_squares, df=fit.df)
     years = np.append(study.observed.years, study.observed.years[-1] + 1)
-    rows.findings.add("least_squares_biomass", pd.DataFrame({"year": years, "biomass": fit.biomass}))
+    rows.table("least_squares_biomass", pd.DataFrame({"year": years, "biomass": fit.biomass}))
 
 
-def _demand(rows: _Rows, study: Study) -> None:
+def _demand(rows: _Estimates, study: Study) -> None:
     data = study.observed
     forms = demand_curves.FITTED_FORMS if data.priced.any() else ()
     fits = {
@@ -224,15 +229,15 @@ def _demand(rows: _Rows, study: Study) -> None:
                 note=note,
             )
         grid = np.linspace(data.catch[data.priced].min(), data.catch[data.priced].max(), 30)
-        rows.findings.add(
+        rows.table(
             "least_squares_demand",
             pd.DataFrame({"form": form, "catch": grid, "price": fit.curve.price(grid[:, None]).ravel()}),
         )
     if fits and not isinstance(compared := demand_curves.compare_correlations(fits.values()), NotEstimated):
-        rows.findings.add("demand_correlations", pd.DataFrame([vars(pair) for pair in compared]))
+        rows.table("demand_correlations", pd.DataFrame([vars(pair) for pair in compared]))
 
 
-def _costs(rows: _Rows, study: Study) -> None:
+def _costs(rows: _Estimates, study: Study) -> None:
     if vessel := study.settings.vessel:
         variable, fixed = (
             budget_cost(items, vessel.effort, vessel.exchange_rate)
@@ -249,10 +254,13 @@ def _costs(rows: _Rows, study: Study) -> None:
         )
 
 
-def add_baselines(findings: Findings, study: Study) -> None:
-    rows = _Rows(findings)
-    for part in (_swept_area, _equilibrium, _dynamic, _demand) if study.observed.years.size else ():
-        part(rows, study)
+def baselines(tab: Tabulator, study: Study) -> Analysis[PredictedCatch | None]:
+    rows, record = _Estimates(tab), None
+    if study.observed.years.size:
+        record = _swept_area(rows, study)
+        for part in (_equilibrium, _dynamic, _demand):
+            part(rows, study)
     _costs(rows, study)
     blank = dict.fromkeys(("quantity", "case", "unit", "note"), "") | {"doubtful": False}
-    findings.add("baselines", pd.DataFrame([blank | row for row in rows.rows], columns=_COLUMNS))
+    table = pd.DataFrame([blank | row for row in rows.rows], columns=_COLUMNS)
+    return Analysis.of(record, rows.others, Rows("baselines", table))

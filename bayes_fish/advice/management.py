@@ -1,5 +1,6 @@
 """Optimal management for every draw, and what the fishery's history cost against it."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -7,161 +8,142 @@ import pandas as pd
 import xarray as xr
 
 from bayes_fish.advice.avoidable import avoidable_loss
-from bayes_fish.advice.findings import UNSTEADY, Check, Findings, by_draw, judged, quantiles, share
+from bayes_fish.advice.losses import LOSSES, PARTS, PATH, base_rate, compounding, path_losses, totals
 from bayes_fish.advice.projections import after_interim
-from bayes_fish.advice.situation import Situation
 from bayes_fish.bioeconomics.feedback import feedback_rule
 from bayes_fish.bioeconomics.kinds import KIND_NAMES, Kind
-from bayes_fish.bioeconomics.losses import losses, steady_losses
-from bayes_fish.bioeconomics.policy import Policy, annual_policy
+from bayes_fish.bioeconomics.losses import steady_losses
+from bayes_fish.bioeconomics.policy import Policy
 from bayes_fish.bioeconomics.sensitivity import optimum_sensitivity
 from bayes_fish.bioeconomics.steady import open_access, steady_state
+from bayes_fish.draws.stock import StockDraws
+from bayes_fish.findings.analysis import Analysis, Kept, Part
+from bayes_fish.findings.check import Check, judged
+from bayes_fish.findings.economics import Economics
+from bayes_fish.findings.statistics import by_draw, quantiles, share
+from bayes_fish.findings.tables import Rows, Tabulator, joined
 from bayes_fish.fishery.cost import catch_per_effort
 from bayes_fish.fishery.demand import Demand
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inputs.study import Study
 
-_STEADY = [
-    "optimal_biomass",
-    "optimal_harvest",
-    "optimal_effort",
-    "shadow_price",
-    "marginal_value",
-    "benefit",
-]
-_PATH = ["path_biomass", "path_harvest", "path_effort"]
-_LOSSES = ["notional_loss", "compounded_loss", "rent_forgone"]
-_PARTS = ["harvest_loss", "effort_loss", "stock_loss"]
+_OPTIMUM = ["optimal_biomass", "optimal_harvest", "optimal_effort", "shadow_price", "marginal_value"]
+_OFTEN = 0.25  # share of draws
 _APPROACH_YEARS = 15
 _GRID = 24
 RECOVERED_WITHIN = 0.05
 
 
-def compounding(study: Study, state: Situation) -> tuple[float, int]:
-    """Unless the study says otherwise: at the base discount rate, to the last year of catch."""
-    given = study.settings.economics
-    rate = given.discount_rates[0] if given.compound_rate is None else given.compound_rate
-    return rate, given.compound_to or state.year - 1
-
-
-def path_losses(study: Study, state: Situation, policy: Policy) -> xr.Dataset:
-    return losses(
-        state.fishery,
-        policy,
-        state.years,
-        state.biomass,
-        state.catch,
-        state.past_effort,
-        *compounding(study, state),
-    )
-
-
-def _count_kinds(findings: Findings, case: str, rate: float, kind: Array, unsolved: int = 0) -> None:
+def _count_kinds(case: str, rate: float, kind: Array, unsolved: int = 0) -> Rows:
     counts = {KIND_NAMES[code]: int((kind == code).sum()) for code in Kind} | {
         "policy solved only roughly": unsolved
     }
     rows = [(case, rate, name, count, count / len(kind)) for name, count in counts.items() if count]
-    findings.add(
+    return Rows(
         "optimum_kinds", pd.DataFrame(rows, columns=["case", "discount_rate", "kind", "draws", "share"])
     )
 
 
-def _add_steady_states(findings: Findings, study: Study, state: Situation) -> None:
-    rates, fishery = study.settings.economics.discount_rates, state.fishery
+def _steady_states(tab: Tabulator, study: Study, stock: StockDraws) -> Iterator[Part]:
+    rates, fishery = study.settings.economics.discount_rates, stock.fishery
     ones = np.ones(len(fishery))
     cases = {
-        "static": replace(fishery, demand=Demand("constant", state.mean_price, ones, ones)),
+        "static": replace(fishery, demand=Demand("constant", stock.mean_price, ones, ones)),
         "dynamic": fishery,
     }
     kept = []
     for case, priced in cases.items():
         steady = steady_state(priced, rates)
-        findings.summarise(steady[_STEADY], case)
-        kept.append(steady[_STEADY[:5]])
-        if len(state.years):
-            last = (state.biomass[-2], state.catch[-1], state.past_effort[-1])
+        yield tab.summary(steady[[*_OPTIMUM, "benefit"]], case)
+        kept.append(steady[_OPTIMUM])
+        if len(stock.years):
+            last = (stock.latest, stock.catch[-1], stock.past_effort[-1])
             lost = steady_losses(
                 priced,
                 steady,
-                state.year - 1,
+                stock.year - 1,
                 *last,
-                *compounding(study, state),
+                *compounding(study, stock),
                 study.settings.projection.limit,
             )
-            findings.summarise(lost[_LOSSES + _PARTS], case, year=state.year - 1)
+            yield tab.summary(lost[LOSSES + PARTS], case, year=stock.year - 1)
         for rate, kind in zip(rates, steady.kind.values, strict=True) if case == "static" else ():
-            _count_kinds(findings, case, rate, kind)
-    findings.draws |= {
-        str(name): v for name, v in xr.concat(kept, pd.Index(list(cases), name="case", dtype=object)).items()
-    }
+            yield _count_kinds(case, rate, kind)
+    yield Kept(xr.concat(kept, pd.Index(list(cases), name="case", dtype=object)))
     mey = steady_state(fishery, [0.0]).optimal_biomass.isel(discount_rate=0)
-    findings.summarise({"mey_biomass": mey, "open_access_biomass": open_access(fishery).biomass})
+    yield tab.summary({"mey_biomass": mey, "open_access_biomass": open_access(fishery).biomass})
 
 
-def _add_path(findings: Findings, study: Study, state: Situation, policy: Policy) -> xr.Dataset | None:
-    """Returns the totals, if there is a history to judge."""
-    if not len(state.years):
-        path = policy.path(state.opening, _APPROACH_YEARS)
-        effort = path.catch / catch_per_effort(path.fished, state.fishery.q, state.fishery.schooling)
-        years = state.year + np.arange(_APPROACH_YEARS)
-        series = zip(_PATH, (path.biomass[:-1], path.catch, effort), strict=True)
-        findings.summarise(
-            {name: by_draw(draws, year=years) for name, draws in series}, discount_rate=policy.rate
-        )
-        return None
-    lost = path_losses(study, state, policy)
-    totals = xr.Dataset(
-        {name: lost[f"total_{name}"] for name in _LOSSES}
-        | {name: lost[name].sum("year", skipna=False) for name in _PARTS}
+def _approach(tab: Tabulator, stock: StockDraws, policy: Policy) -> Rows:
+    """The optimal path of a stock that has no history to judge."""
+    path = policy.path(stock.opening, _APPROACH_YEARS)
+    effort = path.catch / catch_per_effort(path.fished, stock.fishery.q, stock.fishery.schooling)
+    years = stock.year + np.arange(_APPROACH_YEARS)
+    series = {"path_biomass": path.biomass[:-1], "path_harvest": path.catch, "path_effort": effort}
+    return tab.summary(
+        {name: by_draw(draws, year=years) for name, draws in series.items()}, discount_rate=policy.rate
     )
-    avoidable = avoidable_loss(study, state, policy)
-    totals["avoidable_loss"] = by_draw(avoidable.loss)
+
+
+def _losses(tab: Tabulator, study: Study, stock: StockDraws, policy: Policy) -> tuple[xr.Dataset, list[Rows]]:
+    """The totals by draw, and the rows."""
+    lost, avoidable = path_losses(study, stock, policy), avoidable_loss(study, stock, policy)
+    total = totals(lost).assign(avoidable_loss=by_draw(avoidable.loss))
     rule = {"discount_rate": policy.rate, "rate": avoidable.rate, "trigger": avoidable.trigger}
-    findings.add(
-        "avoidable_rule", pd.DataFrame([rule | {"estimate_cv": study.settings.decision.estimate_cv}])
-    )
-    findings.summarise(lost[_PATH], discount_rate=policy.rate)
-    findings.summarise(lost[_LOSSES + _PARTS], "path", discount_rate=policy.rate)
-    findings.summarise(
-        {**totals, "final_stock_value": lost.final_stock_value}, "path", discount_rate=policy.rate
-    )
-    return totals[[*_LOSSES, "avoidable_loss"]]
+    return total[[*LOSSES, "avoidable_loss"]], [
+        Rows("avoidable_rule", pd.DataFrame([rule | {"estimate_cv": study.settings.decision.estimate_cv}])),
+        tab.summary(lost[PATH], discount_rate=policy.rate),
+        tab.summary(lost[LOSSES + PARTS], "path", discount_rate=policy.rate),
+        tab.summary(
+            {**total, "final_stock_value": lost.final_stock_value}, "path", discount_rate=policy.rate
+        ),
+    ]
 
 
-def _add_rules(findings: Findings, study: Study, state: Situation, policies: list[Policy]) -> None:
-    fishery, rates = state.fishery, study.settings.economics.discount_rates
+def _unsteady(policy: Policy) -> Array:
+    return np.isin(policy.kind, (Kind.EXTINCTION, Kind.PULSE))
+
+
+def _types_of_optimum(tab: Tabulator, policy: Policy) -> Iterator[Rows]:
+    yield _count_kinds("dynamic", policy.rate, policy.kind, int(policy.unconverged.sum()))
+    if (odd := _unsteady(policy)).any():
+        gain = by_draw(np.where(odd, policy.pulse_gain, np.nan))
+        yield tab.summary({"pulse_gain": gain}, discount_rate=policy.rate)
+
+
+def _rules(
+    tab: Tabulator, study: Study, stock: StockDraws, policies: Mapping[float, Policy]
+) -> Iterator[Part]:
+    fishery, rates = stock.fishery, study.settings.economics.discount_rates
     top = quantiles(fishery.K, [0.5])[0]
     grid = np.linspace(top / _GRID, top, _GRID)
-    rule = feedback_rule(fishery, rates, grid, state.opening if state.known else fishery.K, RECOVERED_WITHIN)
-    findings.summarise(rule[["minimum_biomass"] + ["recovery_time"] * state.known])
-    findings.tabulate("harvest_rules", {"feedback_harvest": rule.harvest_rate})
-    base = policies[0]
-    findings.tabulate(
-        "harvest_rules",
-        {"annual_catch": by_draw(base.catch(grid[:, None]), biomass=grid)},
-        discount_rate=base.rate,
+    rule = feedback_rule(fishery, rates, grid, stock.opening if stock.known else fishery.K, RECOVERED_WITHIN)
+    yield tab.summary(rule[["minimum_biomass"] + ["recovery_time"] * stock.known])
+    base = policies[base_rate(study)]
+    annual = {"annual_catch": by_draw(base.catch(grid[:, None]), biomass=grid)}
+    both = joined(
+        [tab.tidy({"feedback_harvest": rule.harvest_rate}), tab.tidy(annual, discount_rate=base.rate)]
     )
     local = rule.only_local.mean("draw").to_dataframe("p_only_local").reset_index()
-    findings.tables["harvest_rules"] = findings.tables["harvest_rules"].merge(local, how="left")
+    yield Rows("harvest_rules", both.merge(local, how="left"))
     solved = ~rule.no_rule
-    below = (by_draw(state.opening) < rule.minimum_biomass).sum("draw") / solved.sum("draw").clip(1)
+    below = (by_draw(stock.opening) < rule.minimum_biomass).sum("draw") / solved.sum("draw").clip(1)
     shares = {
-        "p_below_minimum": below if state.known else below * np.nan,
+        "p_below_minimum": below if stock.known else below * np.nan,
         "p_no_rule": 1 - solved.mean("draw"),
     }
-    findings.add("closure", xr.Dataset(shares).to_dataframe().reset_index())
-    for policy in policies if state.known else ():
-        findings.summarise(
-            {"recommended_catch": by_draw(policy.catch(state.opening))},
+    yield Rows("closure", xr.Dataset(shares).to_dataframe().reset_index())
+    for policy in policies.values() if stock.known else ():
+        yield tab.summary(
+            {"recommended_catch": by_draw(policy.catch(stock.opening))},
             discount_rate=policy.rate,
-            year=state.year,
+            year=stock.year,
         )
 
 
-def _add_checks(findings: Findings, state: Situation, policy: Policy) -> None:
-    never, none = share(policy.kind == Kind.NEVER_PAYS), share(policy.kind >= Kind.NO_OPTIMUM)
-    odd, rough = share(np.isin(policy.kind, (Kind.EXTINCTION, Kind.PULSE))), share(policy.unconverged)
-    findings.checks += [
+def _checks(record: Economics, rough: float) -> Iterator[Check]:
+    never, none, odd = record.p_never_pays, record.p_no_optimum, record.p_unsteady
+    yield from [
         judged(
             "Economics",
             "Draws in which fishing never pays",
@@ -184,8 +166,8 @@ def _add_checks(findings: Findings, state: Situation, policy: Policy) -> None:
             "Economics",
             "Draws in which pulses or extinction pay best",
             f"{odd:.1%}",
-            f"under {UNSTEADY:.0%}",
-            odd < UNSTEADY,
+            f"under {_OFTEN:.0%}",
+            odd < _OFTEN,
             "Paths, losses and advice use a steady approach in those draws, since nobody would manage so. "
             "An annual step favours pulses, as it costs the whole catch at the opening stock.",
             "note",
@@ -199,61 +181,56 @@ def _add_checks(findings: Findings, state: Situation, policy: Policy) -> None:
             "Their paths and losses are approximate. Try the welfare objective, which is better behaved.",
         ),
     ]
-    findings.facts["economics"] |= {"p_never_pays": never, "p_no_optimum": none, "p_unsteady": odd}
 
 
-def add_management(findings: Findings, study: Study, state: Situation) -> list[Policy]:
-    """Returns the annual policy at each discount rate."""
-    settings = study.settings.economics
-    compound_rate, compound_to = compounding(study, state)
-    findings.facts["economics"] = {
-        "rates": list(settings.discount_rates),
-        "objective": settings.objective,
-        "compound_rate": compound_rate,
-        "compound_to": compound_to,
-        "mean_price": findings.interval(state.mean_price),
-        "effort": findings.interval(state.effort),
-        "recovered_within": RECOVERED_WITHIN,
-    }
-    _add_steady_states(findings, study, state)
-    policies = [
-        annual_policy(state.fishery, rate, study.settings.projection.limit)
-        for rate in settings.discount_rates
-    ]
-    for policy in policies:
-        _count_kinds(findings, "dynamic", policy.rate, policy.kind, int(policy.unconverged.sum()))
-        odd = np.isin(policy.kind, (Kind.EXTINCTION, Kind.PULSE))
-        if odd.any():
-            gain = by_draw(np.where(odd, policy.pulse_gain, np.nan))
-            findings.summarise({"pulse_gain": gain}, discount_rate=policy.rate)
-    totals = [
-        found
-        for policy in policies
-        if state.known and (found := _add_path(findings, study, state, policy)) is not None
-    ]
-    if totals:
-        findings.draws |= {str(name): v for name, v in xr.concat(totals, "discount_rate").items()}
-        findings.facts["economics"]["p_rent_forgone"] = (
-            share(totals[0].rent_forgone.dropna("draw") > 0) if totals[0].rent_forgone.count() else np.nan
-        )
-    _add_rules(findings, study, after_interim(study, state), policies)
-    findings.tabulate("optimum_sensitivity", optimum_sensitivity(state.fishery, settings.discount_rates[0]))
-    findings.tables["optimum_sensitivity"]["unit"] = "%"
-    _add_checks(findings, state, policies[0])
-    data, costed = study.observed, settings.index or findings.facts.get("guessed_cost")
-    if data.fleet_index and not data.effort_is_fleets and not costed:
-        remedy = (
-            "The cost of effort must be that of one such unit, or every economic figure is wrong. Add an "
-            "effort column, or confirm the unit by naming the index in [economics] index."
-        )
-        findings.checks.append(
-            Check(
-                "Economics",
-                "Unit of effort",
-                f"catch over '{data.fleet_index}'",
-                "an effort series",
-                "warn",
-                remedy,
-            )
-        )
-    return policies
+def _effort_unit_check(study: Study) -> Check | None:
+    data = study.observed
+    if not data.fleet_index or data.effort_is_fleets or study.settings.economics.index:
+        return None
+    remedy = (
+        "The cost of effort must be that of one such unit, or every economic figure is wrong. Add an "
+        "effort column, or confirm the unit by naming the index in [economics] index."
+    )
+    return Check(
+        "Economics", "Unit of effort", f"catch over '{data.fleet_index}'", "an effort series", "warn", remedy
+    )
+
+
+def management(
+    tab: Tabulator, study: Study, stock: StockDraws, policies: Mapping[float, Policy], guessed_cost: bool
+) -> Analysis[Economics]:
+    """`policies` go by discount rate. A guessed cost is scaled to the data, and so is in the right unit."""
+    settings, base = study.settings.economics, policies[base_rate(study)]
+    parts: list[Part] = [*_steady_states(tab, study, stock)]
+    parts += [rows for policy in policies.values() for rows in _types_of_optimum(tab, policy)]
+    forgone = None
+    if stock.known and len(stock.years):
+        lost = {rate: _losses(tab, study, stock, policy) for rate, policy in policies.items()}
+        parts += [rows for _, own in lost.values() for rows in own]
+        parts.append(Kept(kept := xr.concat([total for total, _ in lost.values()], "discount_rate")))
+        rent = kept.rent_forgone.sel(discount_rate=base.rate).dropna("draw")
+        forgone = share(rent > 0) if rent.size else np.nan
+    elif stock.known:
+        parts += [_approach(tab, stock, policy) for policy in policies.values()]
+    compound_rate, compound_to = compounding(study, stock)
+    record = Economics(
+        rates=settings.discount_rates,
+        objective=settings.objective,
+        compound_rate=compound_rate,
+        compound_to=compound_to,
+        mean_price=tab.interval(stock.mean_price),
+        effort=tab.interval(stock.effort),
+        recovered_within=RECOVERED_WITHIN,
+        p_never_pays=share(base.kind == Kind.NEVER_PAYS),
+        p_no_optimum=share(base.kind >= Kind.NO_OPTIMUM),
+        p_unsteady=share(_unsteady(base)),
+        p_rent_forgone=forgone,
+    )
+    return Analysis.of(
+        record,
+        parts,
+        _rules(tab, study, after_interim(study, stock), policies),
+        Rows("optimum_sensitivity", tab.tidy(optimum_sensitivity(stock.fishery, base.rate)).assign(unit="%")),
+        _checks(record, share(base.unconverged)),
+        None if guessed_cost else _effort_unit_check(study),
+    )

@@ -1,12 +1,16 @@
 """The fitted demand curve, whether price responds to catch at all, and the five forms by LOO."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 from scipy import special, stats
 
-from bayes_fish.advice.findings import Check, Findings, by_draw, judged
+from bayes_fish.findings.analysis import Analysis, Part
+from bayes_fish.findings.check import Check, judged
+from bayes_fish.findings.economics import CostBasis, DemandCurve
+from bayes_fish.findings.statistics import by_draw
+from bayes_fish.findings.tables import Rows, Tabulator
 from bayes_fish.fishery.demand import Demand
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference import compat
@@ -23,7 +27,7 @@ def pointwise_loo(log_likelihood: Array) -> tuple[Array, Array]:
     return special.logsumexp(log_weights + log_likelihood, axis=1), k
 
 
-def _add_loo(findings: Findings, fits: Mapping[str, PriceFit]) -> None:
+def _loo(fits: Mapping[str, PriceFit]) -> Iterator[Part]:
     found = {
         form: pointwise_loo(fit.prediction.log_likelihood())
         for form, fit in fits.items()
@@ -47,7 +51,7 @@ def _add_loo(findings: Findings, fits: Mapping[str, PriceFit]) -> None:
     table = pd.DataFrame(
         rows, columns=["form", "elpd_loo", "difference", "difference_se", "unreliable_points", "converged"]
     )
-    findings.add("demand_loo", table.sort_values("elpd_loo", ascending=False))
+    yield Rows("demand_loo", table.sort_values("elpd_loo", ascending=False))
 
 
 def _response(fit: PriceFit) -> tuple[float, float]:
@@ -112,13 +116,13 @@ def _price_checks(fit: PriceFit, slope: float, p: float) -> list[Check]:
     return checks
 
 
-def add_prices(findings: Findings, fit: PriceFit, others: Mapping[str, PriceFit], msy: float) -> None:
-    design, values = fit.design, fit.sample.values
+def _curves(tab: Tabulator, fit: PriceFit, others: Mapping[str, PriceFit], msy: float) -> Iterator[Rows]:
+    design = fit.design
     top = 1.25 * max(design.catch.max(initial=0.0), msy)
     grid = np.linspace(top / 20, top, 40)
     for form, one in {fit.form: fit, **others}.items():
         curve = Demand(one.form, *one.design.coefficients(one.sample.values))
-        findings.tabulate(
+        yield tab.table(
             "demand_curves", {"price": by_draw(curve.price(grid[:, None]), catch=grid)}, form=form
         )
     seen = {
@@ -127,29 +131,30 @@ def add_prices(findings: Findings, fit: PriceFit, others: Mapping[str, PriceFit]
         "price": np.exp(design.log_price),
         "adjusted_price": adjusted_prices(fit),
     }
-    findings.add("prices", pd.DataFrame(seen))
-    fitted = fit.sample.convergence is not None
-    findings.facts["demand"] = {
-        "form": fit.form,
-        "fitted": fitted,
-        "trend": "price_trend" in values,
-        "deflated": fit.study.observed.deflated,
-    }
+    yield Rows("prices", pd.DataFrame(seen))
+
+
+def demand_curve(
+    tab: Tabulator, fit: PriceFit, others: Mapping[str, PriceFit], msy: float
+) -> Analysis[DemandCurve]:
+    """`others` are the rival forms, and the curves are drawn to beyond `msy`."""
+    parts: list[Part] = [*_curves(tab, fit, others, msy)]
+    fitted, responds = fit.sample.convergence is not None, None
     if fitted:
         slope, p = _response(fit)
-        findings.facts["demand"]["responds"] = p < 0.05
-        findings.checks += _price_checks(fit, slope, p)
-        _add_loo(findings, {fit.form: fit, **others})
-    if (cost := fit.priors.get("effort_cost")) and cost.default:
-        findings.checks.append(
-            Check(
-                _GROUP,
-                "Cost of effort",
-                "a default guess",
-                "given by the study",
-                "warn",
-                "Every economic figure rests on a guess that costs take about 60% of revenue. Give "
-                "[priors] effort_cost, or a [vessel] budget.",
-            )
-        )
-        findings.facts["guessed_cost"] = True
+        responds = p < 0.05
+        parts += [*_price_checks(fit, slope, p), *_loo({fit.form: fit, **others})]
+    trend, deflated = "price_trend" in fit.sample.values, fit.study.observed.deflated
+    return Analysis.of(
+        DemandCurve(form=fit.form, fitted=fitted, trend=trend, deflated=deflated, responds=responds), parts
+    )
+
+
+def cost_basis(fit: PriceFit) -> Analysis[CostBasis]:
+    guessed = bool((cost := fit.priors.get("effort_cost")) and cost.default)
+    remedy = (
+        "Every economic figure rests on a guess that costs take about 60% of revenue. Give "
+        "[priors] effort_cost, or a [vessel] budget."
+    )
+    check = Check(_GROUP, "Cost of effort", "a default guess", "given by the study", "warn", remedy)
+    return Analysis.of(CostBasis(guessed_cost=guessed), check if guessed else None)

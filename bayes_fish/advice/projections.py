@@ -3,16 +3,19 @@
 Every strategy meets the same good and bad years, so that their differences are not noise.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from bayes_fish.advice.findings import Findings, by_draw, quantiles
-from bayes_fish.advice.situation import Situation
 from bayes_fish.bioeconomics.policy import Policy
+from bayes_fish.draws.stock import StockDraws
+from bayes_fish.findings.analysis import Analysis, Part
+from bayes_fish.findings.statistics import by_draw, quantiles
+from bayes_fish.findings.stock import Outlook
+from bayes_fish.findings.tables import Rows, Tabulator
 from bayes_fish.fishery.draws import Control, Fishery, Year
 from bayes_fish.fishery.maths import Array, Number
 from bayes_fish.inference.fitting import generator
@@ -33,7 +36,7 @@ class Strategy(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Run:
+class Trajectory:
     """By year and draw. `biomass` opens each year, and has one more row."""
 
     biomass: Array
@@ -51,32 +54,32 @@ def held(fishery: Fishery, control: Control, level: Number) -> Step:
     return lambda x: fishery.step(x, control, level)
 
 
-def project(start: Array, steps: Sequence[Step], shocks: Array) -> Run:
+def project(start: Array, steps: Sequence[Step], shocks: Array) -> Trajectory:
     """One step for each year; `shocks` multiply the biomass that each leaves."""
     biomass, years = [start], []
     for step, shock in zip(steps, shocks, strict=True):
         years.append(step(biomass[-1]))
         biomass.append(years[-1].biomass * shock)
     _, catch, rate, fished = map(np.array, zip(*years, strict=True))
-    return Run(np.array(np.broadcast_arrays(*biomass)), catch, rate, fished)
+    return Trajectory(np.array(np.broadcast_arrays(*biomass)), catch, rate, fished)
 
 
 def process_shocks(fishery: Fishery, years: int, rng: np.random.Generator) -> Array:
     return np.exp(fishery.process_sd * rng.standard_normal((years, len(fishery))))
 
 
-def after_interim(study: Study, state: Situation) -> Situation:
+def after_interim(study: Study, stock: StockDraws) -> StockDraws:
     """The stock once the catches already fixed are taken, with no history."""
-    if not (catches := study.settings.projection.interim_catch) or not state.known:
-        return state
-    shocks = process_shocks(state.fishery, len(catches), generator(study, "projections"))
+    if not (catches := study.settings.projection.interim_catch) or not stock.known:
+        return stock
+    shocks = process_shocks(stock.fishery, len(catches), generator(study, "projections"))
     run, none = (
-        project(state.opening, [held(state.fishery, "catch", catch) for catch in catches], shocks),
-        state.catch[:0],
+        project(stock.opening, [held(stock.fishery, "catch", catch) for catch in catches], shocks),
+        stock.catch[:0],
     )
     return replace(
-        state,
-        year=state.year + len(catches),
+        stock,
+        year=stock.year + len(catches),
         biomass=run.biomass[-1:],
         catch=none,
         f_over_fmsy=none,
@@ -84,24 +87,24 @@ def after_interim(study: Study, state: Situation) -> Situation:
     )
 
 
-def _catch_levels(settings: Projection, state: Situation) -> list[float]:
+def _catch_levels(settings: Projection, stock: StockDraws) -> list[float]:
     """Unless listed: round numbers from zero to beyond both MSY and the last catch."""
     if settings.catch:
         return sorted(set(settings.catch))
-    msy = float(np.median(state.fishery.msy))
-    top = 1.2 * max(msy, min(float(np.median(state.catch[-1])), 2 * msy) if len(state.catch) else 0.0)
+    msy = float(np.median(stock.fishery.msy))
+    top = 1.2 * max(msy, min(float(np.median(stock.catch[-1])), 2 * msy) if len(stock.catch) else 0.0)
     power = 10.0 ** np.floor(np.log10(top / 8))
     step = next(power * m for m in (1, 2, 2.5, 5, 10) if 9 * power * m >= top)
     return [float(f"{step * i:.6g}") for i in range(int(np.ceil(top / step)) + 1)]
 
 
-def _strategies(settings: Projection, state: Situation, policy: Policy | None) -> list[Strategy]:
-    fishery = state.fishery
+def _strategies(settings: Projection, stock: StockDraws, policy: Policy | None) -> list[Strategy]:
+    fishery = stock.fishery
     made = [
-        Strategy("catch", level, held(fishery, "catch", level)) for level in _catch_levels(settings, state)
+        Strategy("catch", level, held(fishery, "catch", level)) for level in _catch_levels(settings, stock)
     ]
     if np.isfinite(fishery.q).all():
-        levels = settings.effort or [level for level in quantiles(state.effort, [0.5]) if np.isfinite(level)]
+        levels = settings.effort or [level for level in quantiles(stock.effort, [0.5]) if np.isfinite(level)]
         made += [
             Strategy("effort", float(level), held(fishery, "effort", level))
             for level in dict.fromkeys(levels)
@@ -152,10 +155,10 @@ def safe_catch(
     return low, closed
 
 
-def _add_run(
-    findings: Findings, settings: Projection, state: Situation, strategy: Strategy, run: Run, asked: Array
-) -> None:
-    fishery, years = state.fishery, state.year + np.arange(len(run.catch))
+def _rows(
+    tab: Tabulator, settings: Projection, stock: StockDraws, strategy: Strategy, run: Trajectory, asked: Array
+) -> Iterator[Part]:
+    fishery, years = stock.fishery, stock.year + np.arange(len(run.catch))
     known = np.isfinite(run.catch).all(axis=0)
     if not known.any():
         return
@@ -167,7 +170,7 @@ def _add_run(
         "f_over_fmsy": f,
     }
     labels = {"strategy": strategy.kind, "level": strategy.level}
-    findings.tabulate(
+    yield tab.table(
         "projections", {name: by_draw(draws, year=years) for name, draws in paths.items()}, **labels
     )
     safe_b, safe_f, shortfall = b >= 1 - _ROUNDING, f <= 1 + _ROUNDING, asked[:, None] - run.catch[:, known]
@@ -175,38 +178,38 @@ def _add_run(
     events |= {f"p_below_{threshold:g}_bmsy": b < threshold for threshold in settings.thresholds}
     short = shortfall > 1e-6 * asked[:, None]
     events |= {"p_shortfall": short, "mean_shortfall": np.where(short, shortfall, 0.0)}
-    findings.add(
+    yield Rows(
         "projection_risks",
         pd.DataFrame(labels | {"year": years} | {name: e.mean(axis=1) for name, e in events.items()}),
     )
 
 
-def add_projections(findings: Findings, study: Study, state: Situation, policy: Policy | None) -> None:
+def outlook(tab: Tabulator, study: Study, stock: StockDraws, policy: Policy | None) -> Analysis[Outlook]:
     settings = study.settings.projection
-    state = state.repeated(_LEAST_RUNS if state.fishery.process_sd.any() else 1)
-    fishery, wait = state.fishery, len(settings.interim_catch)
+    stock = stock.repeated(_LEAST_RUNS if stock.fishery.process_sd.any() else 1)
+    fishery, wait = stock.fishery, len(settings.interim_catch)
     shocks = process_shocks(fishery, wait + settings.years, generator(study, "projections"))
     interim = [held(fishery, "catch", catch) for catch in settings.interim_catch]
-    for strategy in _strategies(settings, state, policy):
-        run = project(state.opening, interim + [strategy.step] * settings.years, shocks)
+    parts: list[Part] = []
+    for strategy in _strategies(settings, stock, policy):
+        run = project(stock.opening, interim + [strategy.step] * settings.years, shocks)
         asked = np.append(
             settings.interim_catch, [strategy.level if strategy.kind == "catch" else 0.0] * settings.years
         )
-        _add_run(findings, settings, state, strategy, run, asked)
+        parts += _rows(tab, settings, stock, strategy, run, asked)
         if strategy.kind == "ices":
             start, advice = run.biomass[wait], float(np.quantile(run.catch[wait], ICES_PERCENTILE))
     safe, closed = safe_catch(fishery, start, shocks[wait:], settings.limit, settings.risk)
-    findings.facts["projection"] = {
-        "year": state.year + wait,
-        "years": settings.years,
-        "interim": list(settings.interim_catch),
-        "limit": settings.limit,
-        "risk": settings.risk,
-        "thresholds": list(settings.thresholds),
-        "ices_advice": advice,
-        "safe_catch": safe,
-        "closure_risk": closed,
-    }
-    findings.summarise(
-        {"ices_advice": by_draw([advice]), "safe_catch": by_draw([safe])}, year=state.year + wait
+    record = Outlook(
+        year=stock.year + wait,
+        years=settings.years,
+        interim=settings.interim_catch,
+        limit=settings.limit,
+        risk=settings.risk,
+        thresholds=settings.thresholds,
+        ices_advice=advice,
+        safe_catch=safe,
+        closure_risk=closed,
     )
+    catches = {"ices_advice": by_draw([advice]), "safe_catch": by_draw([safe])}
+    return Analysis.of(record, parts, tab.summary(catches, year=record.year))

@@ -16,7 +16,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from bayes_fish.advice.findings import Findings, by_draw, judged, share
+from bayes_fish.findings.analysis import Analyses, Analysis
+from bayes_fish.findings.check import judged
+from bayes_fish.findings.statistics import by_draw, share
+from bayes_fish.findings.swept_area import Comparison, SweptArea
+from bayes_fish.findings.tables import Rows, Tabulator
 from bayes_fish.fishery.maths import Array
 from bayes_fish.fishery.swept_area import swept_catchability
 from bayes_fish.inference.fitting import generator
@@ -91,27 +95,25 @@ def conflict_p(ratio: Array) -> float:
     return 2 * min(share(ratio > 1), share(ratio < 1))
 
 
-def _add_band(findings: Findings, study: Study, gear: dict[str, Array]) -> None:
+def _band(tab: Tabulator, study: Study, gear: dict[str, Array]) -> Analysis[SweptArea]:
     data, priors = study.observed, gear_priors(study)
     q, known = swept_catchability(gear), np.isfinite(data.present_catch_per_effort)
-    findings.summarise(
-        {
-            "swept_area_biomass": by_draw(
-                data.present_catch_per_effort[known, None] / q, year=data.years[known]
-            )
-        }
-    )
+    biomass = by_draw(data.present_catch_per_effort[known, None] / q, year=data.years[known])
     variances = np.array(
         [0.0 if priors[name].is_fixed else np.log(draws).var() for name, draws in gear.items()]
     )
     inputs = {"quantity": list(gear), "prior": [str(p) for p in priors.values()], "log_sd": variances**0.5}
-    findings.add("swept_area_width", pd.DataFrame(inputs | {"share": variances / (variances.sum() or 1.0)}))
-    findings.facts["swept_area"] = {"q": findings.interval(q), "log_sd": float(variances.sum() ** 0.5)}
+    return Analysis.of(
+        SweptArea(q=tab.interval(q), log_sd=float(variances.sum() ** 0.5)),
+        tab.summary({"swept_area_biomass": biomass}),
+        Rows("swept_area_width", pd.DataFrame(inputs | {"share": variances / (variances.sum() or 1.0)})),
+    )
 
 
-def _add_ratios(
-    findings: Findings, study: Study, gear: dict[str, Array], index_sd: Array, rng: np.random.Generator
-) -> None:
+def _ratios(
+    tab: Tabulator, study: Study, gear: dict[str, Array], index_sd: Array, rng: np.random.Generator
+) -> Analysis[Comparison]:
+    rows: list[Rows] = []
     paired, q = pairs(study), swept_catchability(gear)
     between, overall = (
         prior(study, "survey_sd").sample(rng, _DRAWS),
@@ -126,30 +128,30 @@ def _add_ratios(
             "overall_without": np.nan if without is None else float(np.median(without)),
             "conflict_p_without": np.nan if without is None else conflict_p(without),
         }
-        findings.summarise({"swept_area_to_survey": by_draw(ratio)}, survey.name)
-        findings.tabulate(
-            "survey_ratios",
-            {"swept_area_to_survey": by_draw(ratio)},
-            survey=survey.name,
-            year=survey.year,
-            **influence,
-        )
+        variable = {"swept_area_to_survey": by_draw(ratio)}
+        rows.append(tab.summary(variable, survey.name))
+        rows.append(tab.table("survey_ratios", variable, survey=survey.name, year=survey.year, **influence))
     efficiency, p = gear["wing_spread"] * gear["retention"], conflict_p(overall)
-    findings.summarise(
-        {"swept_area_to_surveys": by_draw(overall), "reconciling_efficiency": by_draw(efficiency * overall)}
+    record = Comparison(
+        ratio=tab.interval(overall),
+        p_above_1=share(overall > 1),
+        conflict_p=p,
+        conflict=p < CONFLICT_BELOW,
+        efficiency=tab.interval(efficiency),
+        reconciling=tab.interval(efficiency * overall),
+        p_impossible=share(efficiency * overall > 1),
+        detectable=float(np.exp(_FOUR_IN_FIVE * np.log(overall).std())),
+        surveys=len(paired),
     )
-    findings.facts["comparison"] = {
-        "ratio": findings.interval(overall),
-        "p_above_1": share(overall > 1),
-        "conflict_p": p,
-        "conflict": p < CONFLICT_BELOW,
-        "efficiency": findings.interval(efficiency),
-        "reconciling": findings.interval(efficiency * overall),
-        "p_impossible": share(efficiency * overall > 1),
-        "detectable": float(np.exp(_FOUR_IN_FIVE * np.log(overall).std())),
-        "surveys": len(paired),
-    }
-    findings.checks.append(
+    return Analysis.of(
+        record,
+        rows,
+        tab.summary(
+            {
+                "swept_area_to_surveys": by_draw(overall),
+                "reconciling_efficiency": by_draw(efficiency * overall),
+            }
+        ),
         judged(
             "Data",
             "Swept area against surveys",
@@ -158,12 +160,12 @@ def _add_ratios(
             p >= CONFLICT_BELOW,
             "They cannot both be right. Re-examine the gear inputs and each survey's bias, and read the "
             "anchored fits side by side.",
-        )
+        ),
     )
 
 
-def add_surveys(findings: Findings, study: Study, fitted: bool) -> None:
-    z, anchored = special.ndtri((1 + findings.level) / 2), study.settings.model.anchor in ("both", "surveys")
+def surveys(tab: Tabulator, study: Study, fitted: bool) -> Analysis[None]:
+    z, anchored = special.ndtri((1 + tab.level) / 2), study.settings.model.anchor in ("both", "surveys")
     paired = {pair.survey.name for pair in pairs(study)}
     rows = [
         {
@@ -179,17 +181,17 @@ def add_surveys(findings: Findings, study: Study, fitted: bool) -> None:
             "compared": bool(study.settings.swept_area) and s.name in paired,
         }
         | {
-            "unit": findings.units.mass or "",
+            "unit": tab.units.mass or "",
             "median": s.value,
             "lower": s.value * np.exp(-z * s.log_sd),
             "upper": s.value * np.exp(z * s.log_sd),
         }
         for s in study.observed.surveys
     ]
-    findings.add("surveys", pd.DataFrame(rows))
+    return Analysis.of(None, Rows("surveys", pd.DataFrame(rows)))
 
 
-def add_swept_area(findings: Findings, study: Study, index_sd: Array) -> None:
+def swept_area(tab: Tabulator, study: Study, index_sd: Array) -> Analyses:
     """`index_sd` holds draws of the error of catch per effort, from a fit that these surveys do not
     inform.
     """
@@ -197,6 +199,6 @@ def add_swept_area(findings: Findings, study: Study, index_sd: Array) -> None:
         return
     rng = generator(study, "swept area")
     gear = prior_draws(gear_priors(study), rng, _DRAWS)
-    _add_band(findings, study, gear)
+    yield _band(tab, study, gear)
     if pairs(study):
-        _add_ratios(findings, study, gear, index_sd, rng)
+        yield _ratios(tab, study, gear, index_sd, rng)

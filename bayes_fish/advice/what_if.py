@@ -10,14 +10,14 @@ import xarray as xr
 
 from bayes_fish.advice.avoidable import avoidable_loss
 from bayes_fish.advice.decision import estimation_errors
-from bayes_fish.advice.findings import DOUBTFUL, by_draw
-from bayes_fish.advice.management import path_losses
+from bayes_fish.advice.losses import LOSSES, PARTS, PATH, base_rate, path_losses, policy_at, totals
 from bayes_fish.advice.projections import held, process_shocks, project
-from bayes_fish.advice.quantities import label, unit
-from bayes_fish.advice.situation import Situation
 from bayes_fish.bioeconomics import steady
 from bayes_fish.bioeconomics.kinds import KIND_NAMES
-from bayes_fish.bioeconomics.policy import annual_policy
+from bayes_fish.draws.stock import StockDraws
+from bayes_fish.findings.analysis import DOUBTFUL
+from bayes_fish.findings.quantities import label, unit
+from bayes_fish.findings.statistics import by_draw
 from bayes_fish.fishery.demand import Demand
 from bayes_fish.fishery.draws import Year
 from bayes_fish.fishery.maths import Array
@@ -27,9 +27,6 @@ from bayes_fish.inputs.study import Study
 
 Rule: TypeAlias = Callable[[Array, int], Any]
 
-_LOSSES = ("notional_loss", "compounded_loss", "rent_forgone")
-_PARTS = ("harvest_loss", "effort_loss", "stock_loss")
-_PATH = ("path_biomass", "path_harvest", "path_effort")
 _RUNS = 1000  # of a single draw with process error
 _MOST_YEARS = 1000
 
@@ -44,9 +41,9 @@ def _amounts(name: str, given: Any, count: int) -> Array:
     return amounts
 
 
-def priced(state: Situation, price: Any, effort_cost: Any) -> Situation:
+def priced(stock: StockDraws, price: Any, effort_cost: Any) -> StockDraws:
     """With a constant price in place of the demand curve, or another cost of effort, where given."""
-    fishery, count = state.fishery, len(state.fishery)
+    fishery, count = stock.fishery, len(stock.fishery)
     if price is not None:
         fishery = replace(
             fishery, demand=Demand("constant", _amounts("price", price, count), *np.ones((2, count)))
@@ -62,12 +59,12 @@ def priced(state: Situation, price: Any, effort_cost: Any) -> Situation:
     }
     if faults := [f"This result has {lack}" for lack, present in needs.items() if not present]:
         raise InputError(*faults)
-    return replace(state, fishery=fishery)
+    return replace(stock, fishery=fishery)
 
 
 def _rates(study: Study, given: Any) -> Array:
     try:
-        rates = np.asarray(study.settings.economics.discount_rates[0] if given is None else given, float)
+        rates = np.asarray(base_rate(study) if given is None else given, float)
     except (TypeError, ValueError):
         rates = np.array(np.nan)
     if rates.ndim > 1 or not rates.size or not np.all((rates >= 0) & (rates <= 1)):
@@ -83,27 +80,25 @@ def labelled(found: xr.Dataset, study: Study, converged: bool) -> xr.Dataset:
     return found.assign_attrs({} if converged else {"warning": DOUBTFUL})
 
 
-def steady_state(study: Study, state: Situation, discount_rate: Any) -> xr.Dataset:
+def steady_state(study: Study, stock: StockDraws, discount_rate: Any) -> xr.Dataset:
     rates = _rates(study, discount_rate)
-    found = steady.steady_state(state.fishery, np.atleast_1d(rates))
+    found = steady.steady_state(stock.fishery, np.atleast_1d(rates))
     names = np.array([KIND_NAMES[code] for code in range(len(KIND_NAMES))], object)
     found["kind"] = found.kind.copy(data=names[found.kind.values])
     return found if rates.ndim else found.isel(discount_rate=0)
 
 
-def losses(study: Study, state: Situation, discount_rate: Any) -> xr.Dataset:
-    if not len(state.years):
+def losses(study: Study, stock: StockDraws, discount_rate: Any) -> xr.Dataset:
+    if not len(stock.years):
         raise InputError("Losses need the stock's history, and this result has none. Use `assess`.")
 
     def at(rate: float) -> xr.Dataset:
-        policy = annual_policy(state.fishery, rate, study.settings.projection.limit)
-        lost = path_losses(study, state, policy)
-        return xr.Dataset(
-            {name: lost[f"total_{name}"] for name in _LOSSES}
-            | {"avoidable_loss": by_draw(avoidable_loss(study, state, policy).loss)}
-            | {name: lost[name].sum("year", skipna=False) for name in _PARTS}
-            | {name: lost[name] for name in ("final_stock_value", *_PATH)}
-            | {f"yearly_{name}": lost[name] for name in _LOSSES + _PARTS}
+        policy = policy_at(study, stock, rate)
+        lost = path_losses(study, stock, policy)
+        return totals(lost).assign(
+            {"avoidable_loss": by_draw(avoidable_loss(study, stock, policy).loss)}
+            | {name: lost[name] for name in ("final_stock_value", *PATH)}
+            | {f"yearly_{name}": lost[name] for name in LOSSES + PARTS}
         )
 
     rates = _rates(study, discount_rate)
@@ -111,7 +106,7 @@ def losses(study: Study, state: Situation, discount_rate: Any) -> xr.Dataset:
 
 
 def follow(
-    study: Study, state: Situation, rule: Rule, years: int | None, estimate_cv: float | None
+    study: Study, stock: StockDraws, rule: Rule, years: int | None, estimate_cv: float | None
 ) -> xr.Dataset:
     """The rule meets the good and bad years that the study's own projections meet."""
     years = study.settings.projection.years if years is None else years
@@ -119,14 +114,14 @@ def follow(
         raise InputError("`rule` must be a function, such as lambda biomass, year: 0.2 * biomass.")
     if not isinstance(years, Integral) or not 0 < years <= _MOST_YEARS:
         raise InputError(f"`years` is {years!r}. Give how many years to project, from 1 to {_MOST_YEARS:,}.")
-    if not state.known:
+    if not stock.known:
         raise InputError("Nothing says where this stock stands. Give [economics] initial_biomass.")
     if estimate_cv is not None:
         study = study.replace(decision={"estimate_cv": estimate_cv})
-    if len(state.fishery) == 1 and state.fishery.process_sd.any():
-        state = state.repeated(_RUNS)
-    fishery, interim = state.fishery, study.settings.projection.interim_catch
-    calendar = state.year + np.arange(len(interim) + years)
+    if len(stock.fishery) == 1 and stock.fishery.process_sd.any():
+        stock = stock.repeated(_RUNS)
+    fishery, interim = stock.fishery, study.settings.projection.interim_catch
+    calendar = stock.year + np.arange(len(interim) + years)
     errors = estimation_errors(study, generator(study, "rule").standard_normal((len(calendar), len(fishery))))
     asked = [np.full(len(fishery), catch) for catch in interim]
 
@@ -137,7 +132,7 @@ def follow(
 
     steps = [held(fishery, "catch", catch) for catch in interim] + [by_rule] * years
     run = project(
-        state.opening, steps, process_shocks(fishery, len(calendar), generator(study, "projections"))
+        stock.opening, steps, process_shocks(fishery, len(calendar), generator(study, "projections"))
     )
     shortfall = asked - run.catch
     paths = {

@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from bayes_fish.advice.findings import SUMMARY_COLUMNS
 from bayes_fish.batching.tasks import Outcome
+from bayes_fish.findings.tables import SUMMARY_COLUMNS
 from bayes_fish.inputs.safe_text import file_name
 from bayes_fish.storage.folder import replace_file
 from bayes_fish.storage.sheets import DOUBTFUL, csv_text

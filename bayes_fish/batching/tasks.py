@@ -127,9 +127,10 @@ def plan(
 
 def fit_one(task: Task) -> Outcome:
     """Runs on a worker, on one core. It raises nothing: a fault becomes the stock's outcome."""
-    from bayes_fish.analysis import analyse
+    from bayes_fish.findings.stock import Production, Status
     from bayes_fish.fishery.compiled import one_core
     from bayes_fish.inputs.defaults import resolved
+    from bayes_fish.pipeline.analyses import analyse
     from bayes_fish.pipeline.fits import run_fits
     from bayes_fish.progress import Progress
 
@@ -149,7 +150,7 @@ def fit_one(task: Task) -> Outcome:
         "converged" if findings.converged else "not converged",
         " ".join([*doubts, *study.observed.warnings]),
         task.fingerprint,
-        findings.facts["status"] | {"msy": findings.facts["msy"]},
+        findings[Status].model_dump() | findings[Production].model_dump(),
         findings.summary.astype({"year": float}).to_dict("list"),
         [asdict(check) for check in findings.checks],
     )

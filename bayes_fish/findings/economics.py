@@ -2,8 +2,6 @@
 
 from bayes_fish.findings.facts import Facts, Frozen, Interval
 
-UNSTEADY = 0.25  # share of draws
-
 
 class DemandCurve(Facts):
     """`responds` says whether price clearly falls with catch, and is None for a curve that is not fitted."""
@@ -42,11 +40,6 @@ class Economics(Facts):
     @property
     def base_rate(self) -> float:
         return self.rates[0]
-
-    @property
-    def unsteady(self) -> bool:
-        """Whether pulses or extinction so often pay best that next year's optimal catch is no advice."""
-        return self.p_unsteady >= UNSTEADY
 
 
 class FleetPlans(Facts):

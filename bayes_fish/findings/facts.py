@@ -36,7 +36,8 @@ class Facts(Frozen):
     key: ClassVar[str] = ""
 
     def saved(self) -> dict[str, Any]:
-        return {self.key: self.model_dump()} if self.key else self.model_dump()
+        fields = self.model_dump(exclude_unset=True)
+        return {self.key: fields} if self.key else fields
 
     @classmethod
     def read(cls, saved: Mapping[str, Any]) -> Self | None:

@@ -10,18 +10,19 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from bayes_fish.advice import refits
-from bayes_fish.advice.model_checks import is_strained
 from bayes_fish.advice.prices import FEWEST_PRICES
+from bayes_fish.checks.model import is_strained
 from bayes_fish.draws.reading import Columns
+from bayes_fish.draws.stock import StockDraws, from_fit, pooled
 from bayes_fish.draws.validation import DEMAND, ECONOMIC
 from bayes_fish.fishery.compiled import cores
 from bayes_fish.fishery.demand import FORMS, PARAMETERS, DemandForm
 from bayes_fish.inference.design import design_of
-from bayes_fish.inference.fitting import PriceFit, StockFit, fit_prices, fit_stock
+from bayes_fish.inference.fitting import PriceFit, StockFit, fit_prices, fit_stock, generator
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.study import Study
+from bayes_fish.pipeline import refits
 from bayes_fish.pipeline.reuse import OUTSIDE, PRICES, STOCK, Earlier, with_costs
 from bayes_fish.progress import Progress
 
@@ -46,6 +47,37 @@ class Fitted:
     def prices(self) -> PriceFit | None:
         form = self.study.demand
         return PriceFit(self.study, form, self.samples[PRICES]) if form else None
+
+    @cached_property
+    def rival_prices(self) -> dict[str, PriceFit]:
+        keys = {form: f"demand:{form}" for form in FORMS}
+        return {
+            form: PriceFit(self.study, form, self.samples[key])
+            for form, key in keys.items()
+            if key in self.samples
+        }
+
+    @cached_property
+    def members(self) -> dict[str, tuple[StockFit, float]]:
+        """The study's own fit and those of its variants, each with its share of the ensemble."""
+        settings = self.study.settings
+        fits = {"base": self.stock} | self.among(refits.variants(self.study), "variant")
+        weights = {"base": settings.weight} | {variant.name: variant.weight for variant in settings.variant}
+        return {name: (fit, weights[name] / (sum(weights.values()) or 1.0)) for name, fit in fits.items()}
+
+    @cached_property
+    def own(self) -> StockDraws:
+        return from_fit(self.stock, self.prices)
+
+    @cached_property
+    def advised(self) -> StockDraws:
+        """The draws that the advice rests on: the ensemble's, if the variants were fitted."""
+        if not any(key.startswith("variant:") for key in self.samples):
+            return self.own
+        stocks = [from_fit(fit, self.prices) for fit, _ in self.members.values()]
+        return pooled(
+            stocks, [share for _, share in self.members.values()], generator(self.study, "ensemble")
+        )
 
     def among(self, candidates: list[refits.Refit], role: refits.Role) -> dict[str, StockFit]:
         return {

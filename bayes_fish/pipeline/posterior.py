@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from bayes_fish.advice.findings import DOUBTFUL, Findings
+from bayes_fish.findings.analysis import DOUBTFUL, Findings
 from bayes_fish.findings.stock import FromOutside
 from bayes_fish.inference.fitting import arviz_groups
 from bayes_fish.inference.sample import Sample, by_chain

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from bayes_fish.advice import refits
 from bayes_fish.fishery.demand import DemandForm
 from bayes_fish.inference.design import design_of
 from bayes_fish.inference.fitting import cost_priors, generator
@@ -19,6 +18,7 @@ from bayes_fish.inference.sample import Sample
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.revision import entries, with_entries
 from bayes_fish.inputs.study import Study
+from bayes_fish.pipeline import refits
 
 STOCK, PRICES, OUTSIDE = "stock", "prices", "outside"
 _NOTES = ("source", "reason", "default")  # of a prior

@@ -2,8 +2,8 @@
 
 import textwrap
 
-from bayes_fish.advice.findings import Findings
-from bayes_fish.advice.quantities import label
+from bayes_fish.findings.analysis import Findings
+from bayes_fish.findings.quantities import label
 from bayes_fish.reporting.headline import sentences, tiles
 from bayes_fish.reporting.numbers import estimate
 from bayes_fish.reporting.trust import trust

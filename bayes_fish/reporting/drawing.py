@@ -9,7 +9,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from bayes_fish.advice.findings import Findings
+from bayes_fish.findings.analysis import Findings
 from bayes_fish.reporting.figures.style import FIGURES, RED, SETTINGS
 from bayes_fish.reporting.view import View
 

@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
-from bayes_fish.advice.findings import Findings
+from bayes_fish.findings.analysis import Findings
 from bayes_fish.reporting import headline
 from bayes_fish.reporting.blocks import Block, Heading, Picture, Table
 from bayes_fish.reporting.digest import main_rows

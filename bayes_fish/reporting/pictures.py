@@ -8,7 +8,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
-from bayes_fish.advice.findings import Findings
+from bayes_fish.findings.analysis import Findings
 from bayes_fish.garbage import collect_seldom
 
 _HERE, _AWAY = (0,), (1, 2, 3)  # of each four figures, this process draws one: it also writes the tables

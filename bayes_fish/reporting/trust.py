@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from bayes_fish.advice.quantities import label
+from bayes_fish.findings.quantities import label
 from bayes_fish.reporting.numbers import listed, percent
 from bayes_fish.reporting.view import View
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayes_fish.advice import quantities
-from bayes_fish.advice.findings import Findings
+from bayes_fish.findings import quantities
+from bayes_fish.findings.analysis import Findings
 from bayes_fish.reporting import numbers
 
 Row = dict[str, Any]
@@ -46,7 +46,7 @@ class View:
 
     @property
     def facts(self) -> dict[str, Any]:
-        return self.findings.facts
+        return dict(self.findings.facts)
 
     @property
     def level(self) -> str:

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bayes_fish.advice.findings import Check, Findings
+from bayes_fish.findings.analysis import Findings
+from bayes_fish.findings.check import Check
 from bayes_fish.inference.convergence import Convergence
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inputs.series import Point, Series, Stock
@@ -58,7 +59,7 @@ def write_record(record: Record, folder: Path) -> None:
         "study": record.study.tables(),
         "stock": stock and {"name": stock.name, "series": series, "warnings": stock.warnings},
         "level": findings.level,
-        "facts": findings.facts,
+        "facts": dict(findings.facts),
         "checks": [asdict(check) for check in findings.checks],
         "tables": {name: frame.to_dict("list") for name, frame in findings.tables.items()},
         "fits": {key: _outline(sample) for key, sample in record.samples.items()},
@@ -113,7 +114,7 @@ def read_record(folder: Path, run: Mapping[str, Any]) -> Record:
         settings.units,
         tables,
         content["facts"],
-        [Check(**check) for check in content["checks"]],
+        tuple(Check(**check) for check in content["checks"]),
     )
     samples = _read_samples(folder / FITS, content["fits"]) if content["fits"] else {}
     groups = _read_tree(folder / POSTERIOR) if POSTERIOR in run["files"] else {}

@@ -13,7 +13,7 @@ import pandas as pd
 import tomli_w
 
 from bayes_fish import __version__
-from bayes_fish.advice.findings import Findings
+from bayes_fish.findings.analysis import Findings
 from bayes_fish.fishery.compiled import cores
 from bayes_fish.inputs.files import long_csv
 from bayes_fish.inputs.study import Study

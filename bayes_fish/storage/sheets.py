@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from bayes_fish.advice.findings import DOUBTFUL
+from bayes_fish.findings.analysis import DOUBTFUL
 from bayes_fish.inputs.safe_text import cell
 
 

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import bayes_fish
-from bayes_fish.advice.refit_checks import mohns_rho
-from bayes_fish.advice.residual_checks import runs_p
+from bayes_fish.checks.refits import mohns_rho
+from bayes_fish.checks.residuals import runs_p
 
 ROUGH = {"draws": 250, "retries": 0}
 

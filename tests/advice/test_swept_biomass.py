@@ -3,8 +3,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import bayes_fish
-from bayes_fish.advice.findings import Findings
-from bayes_fish.advice.swept_biomass import add_swept_area
+from bayes_fish.advice.swept_biomass import swept_area
+from bayes_fish.findings.analysis import Findings
+from bayes_fish.findings.swept_area import Comparison
+from bayes_fish.findings.tables import Tabulator
 
 # These sweep 1e-4 of the ground for each unit of effort.
 GEAR = {"area_km2": 2500, "speed_kmh": 5, "hours_per_effort": 10, "headrope_m": 20, "wing_spread": 0.5}
@@ -14,9 +16,8 @@ def compared(frame, surveys, retention, index_sd=0.0, **sections):
     study = bayes_fish.Study.load(
         frame, swept_area=GEAR | {"retention": retention}, survey=surveys, **sections
     )
-    findings = Findings(0.95, study.settings.units)
-    add_swept_area(findings, study, np.array([index_sd]))
-    return findings
+    tab = Tabulator(0.95, study.settings.units)
+    return Findings.of(tab, swept_area(tab, study, np.array([index_sd])))
 
 
 def stock(two_way_trip, error, seed):
@@ -58,7 +59,7 @@ def test_normal_errors_give_the_closed_form(fishery):
         for i, ratio in enumerate((1.0, 2.0, 4.0))
     ]
     findings = compared(fishery, surveys, {"median": 0.5, "log_sd": 0.2}, priors={"survey_sd": 0.3})
-    overall, each = findings.facts["comparison"]["ratio"], findings.tables["survey_ratios"]
+    overall, each = dict(findings[Comparison].ratio), findings.tables["survey_ratios"]
     sd = (0.2**2 + 0.3**2 / 3) ** 0.5
     assert_allclose(
         [overall[key] for key in ("lower", "median", "upper")],

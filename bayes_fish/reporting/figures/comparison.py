@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from bayes_fish.advice.quantities import label
+from bayes_fish.findings.quantities import label
 from bayes_fish.reporting.figures.checks import overlaid
 from bayes_fish.reporting.figures.style import (
     BLUE,

@@ -1,6 +1,6 @@
 """Swept area against surveys, and the fits side by side."""
 
-from bayes_fish.advice.quantities import label
+from bayes_fish.findings.quantities import label
 from bayes_fish.reporting.blocks import Blocks, Caution, Heading, Picture, Table, bands, estimates, medians
 from bayes_fish.reporting.headline import depends
 from bayes_fish.reporting.numbers import estimate, listed, number, percent

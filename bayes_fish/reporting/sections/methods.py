@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from bayes_fish.advice.quantities import label
+from bayes_fish.findings.quantities import label
 from bayes_fish.reporting.blocks import Blocks, Heading, Table
 from bayes_fish.reporting.numbers import listed, rate
 from bayes_fish.reporting.view import View, distinct, records

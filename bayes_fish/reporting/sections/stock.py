@@ -1,6 +1,6 @@
 """The data, the fit, the stock's state, its parameters and the baselines."""
 
-from bayes_fish.advice.quantities import label
+from bayes_fish.findings.quantities import label
 from bayes_fish.reporting.blocks import Blocks, Caution, Picture, Table, bands, medians
 from bayes_fish.reporting.numbers import NONE, estimate, exact, listed, number, percent
 from bayes_fish.reporting.view import View, first, records, where

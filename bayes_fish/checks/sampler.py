@@ -1,7 +1,12 @@
 """Whether the draws describe the posterior."""
 
-from bayes_fish.advice.findings import Check, judged
+from dataclasses import asdict
+
+from bayes_fish.findings.analysis import Analysis
+from bayes_fish.findings.check import Check, judged
+from bayes_fish.findings.stock import Sampling
 from bayes_fish.inference.convergence import LEAST_BFMI, LEAST_ESS, MOST_RHAT, Convergence
+from bayes_fish.inference.fitting import PriceFit, StockFit
 
 _LONGER = (
     "Raise [sampler] draws. If that fails, the data allow two very different stocks: tighten the priors on "
@@ -38,3 +43,16 @@ def sampler_checks(verdict: Convergence, model: str = "") -> list[Check]:
         judged("Sampler", f"{name}, {model}" if model else name, value, threshold, sound, remedy, "fail")
         for name, value, threshold, sound, remedy in found
     ]
+
+
+def sampling(fit: StockFit, prices: PriceFit | None) -> Analysis[Sampling]:
+    sample = fit.sample
+    assert sample.convergence
+    record = Sampling(
+        **asdict(sample.convergence), chains=sample.chains, draws=len(sample), method=sample.method
+    )
+    return Analysis.of(record, sampler_checks(sample.convergence), demand_checks(prices))
+
+
+def demand_checks(prices: PriceFit | None) -> list[Check]:
+    return sampler_checks(prices.sample.convergence, "demand") if prices and prices.sample.convergence else []

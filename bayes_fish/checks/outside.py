@@ -2,10 +2,14 @@
 
 import numpy as np
 
-from bayes_fish.advice.findings import Check, judged, share
-from bayes_fish.advice.situation import Situation
+from bayes_fish.checks.sampler import demand_checks
+from bayes_fish.draws.stock import StockDraws
+from bayes_fish.findings.analysis import Analysis
+from bayes_fish.findings.check import Check, judged
+from bayes_fish.findings.statistics import share
 from bayes_fish.findings.stock import FromOutside
 from bayes_fish.inference.convergence import LEAST_BFMI, LEAST_ESS, MOST_RHAT
+from bayes_fish.inference.fitting import PriceFit
 
 _GROUP = "Outside draws"
 _RESAMPLE = "Run the sampler that made these draws for longer, or mend its model, and bring new draws."
@@ -43,14 +47,16 @@ def _sampler_checks(outside: FromOutside) -> list[Check]:
     return checks
 
 
-def outside_checks(outside: FromOutside, state: Situation) -> list[Check]:
+def outside_checks(outside: FromOutside, stock: StockDraws, prices: PriceFit | None) -> Analysis[FromOutside]:
     """The economics use this study's dynamics, so the draws must follow them."""
-    year = state.fishery.step(state.biomass[:-1], "catch", state.catch)
-    short = share((year.catch < state.catch * (1 - 1e-6)).any(axis=0))
-    implied = float(np.median(np.mean(np.log(state.biomass[1:] / year.biomass) ** 2, axis=0) ** 0.5))
-    stated = float(np.median(state.fishery.process_sd))
-    return [
-        *_sampler_checks(outside),
+    year = stock.fishery.step(stock.biomass[:-1], "catch", stock.catch)
+    short = share((year.catch < stock.catch * (1 - 1e-6)).any(axis=0))
+    implied = float(np.median(np.mean(np.log(stock.biomass[1:] / year.biomass) ** 2, axis=0) ** 0.5))
+    stated = float(np.median(stock.fishery.process_sd))
+    return Analysis.of(
+        outside,
+        _sampler_checks(outside),
+        demand_checks(prices),
         judged(
             _GROUP,
             "Draws that cannot give the catch",
@@ -69,4 +75,4 @@ def outside_checks(outside: FromOutside, state: Situation) -> list[Check]:
             "The biomass does not follow this study's growth and catches with that error, so the projections "
             "misstate the risk. Add the column process_sd, and check [model] dynamics, shape and the years.",
         ),
-    ]
+    )

@@ -3,8 +3,11 @@
 import numpy as np
 from scipy import stats
 
-from bayes_fish.advice.findings import Check, Findings, judged, quantiles, share
-from bayes_fish.advice.situation import Situation, fitted_situation
+from bayes_fish.draws.stock import StockDraws, from_fit
+from bayes_fish.findings.analysis import Analysis
+from bayes_fish.findings.check import Check, judged
+from bayes_fish.findings.statistics import quantiles, share
+from bayes_fish.findings.stock import Identification
 from bayes_fish.inference.fitting import StockFit
 from bayes_fish.inputs.indices import Index
 
@@ -14,12 +17,12 @@ _REVERSAL = 0.25  # a swing back, as a share of the whole range
 _STRAINED = 0.2
 
 
-def annual_step_check(state: Situation) -> list[Check]:
+def annual_step_check(stock: StockDraws) -> list[Check]:
     """An annual step oscillates if r > 2, and strains if a catch exceeds the opening stock."""
-    fishery = state.fishery
+    fishery = stock.fishery
     if fishery.continuous.all():
         return []
-    fast, heavy = share(fishery.r > 2), share((state.catch > state.biomass[:-1]).any(axis=0))
+    fast, heavy = share(fishery.r > 2), share((stock.catch > stock.biomass[:-1]).any(axis=0))
     value = f"P(r > 2) {fast:.0%}; P(catch above the opening stock) {heavy:.0%}"
     remedy = (
         "This stock turns over within the year, which an annual step handles badly. Set [model] dynamics = "
@@ -38,7 +41,7 @@ def annual_step_check(state: Situation) -> list[Check]:
 
 
 def is_strained(fit: StockFit) -> bool:
-    return any(check.verdict == "warn" for check in annual_step_check(fitted_situation(fit, None)))
+    return any(check.verdict == "warn" for check in annual_step_check(from_fit(fit, None)))
 
 
 def one_way(index: Index) -> str:
@@ -97,11 +100,19 @@ def _span(name: str, draws: np.ndarray) -> Check:
     )
 
 
-def add_model_checks(findings: Findings, fit: StockFit, state: Situation) -> None:
-    values = fit.sample.values
-    peak = float(np.median(values["b_msy"] / values["K"]))
-    findings.checks += [
-        _contrast(fit),
+def identification(fit: StockFit, stock: StockDraws, own: bool) -> Analysis[Identification]:
+    """`own` is false for outside draws, of which it is not known what they were fitted to."""
+    fishery, indices = stock.fishery, fit.study.observed.indices
+    peak = float(np.median(fishery.b_msy / fishery.K))
+    record = Identification(
+        swept_q=own and bool(fit.design.swept_q),
+        one_way=bool(indices) and all(map(one_way, indices)),
+        catch_only=own and all(source.kind in ("depletion", "unfished") for source in fit.design.sources),
+        process_error=bool(fishery.process_sd.any()),
+    )
+    return Analysis.of(
+        record,
+        _contrast(fit) if own or indices else None,
         judged(
             _GROUP,
             "Bmsy/K",
@@ -110,12 +121,7 @@ def add_model_checks(findings: Findings, fit: StockFit, state: Situation) -> Non
             0.1 <= peak <= 0.9,
             "The production curve is implausibly skewed. Narrow the prior on shape.",
         ),
-        _span("B/Bmsy", values["b_over_bmsy"][-2]),
-        _span("F/Fmsy", values["f_over_fmsy"][-2]),
-    ]
-    findings.checks += annual_step_check(state)
-    indices = fit.study.observed.indices
-    findings.facts["one_way"] = bool(indices) and all(map(one_way, indices))
-    findings.facts["catch_only"] = all(
-        source.kind in ("depletion", "unfished") for source in fit.design.sources
+        _span("B/Bmsy", stock.latest / fishery.b_msy),
+        _span("F/Fmsy", stock.f_over_fmsy[-1]),
+        annual_step_check(stock),
     )

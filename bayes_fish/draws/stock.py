@@ -1,14 +1,15 @@
 """A fishery and its history, draw by draw: what the economics and the projections start from.
 
-A posterior, an ensemble of posteriors and a study's bare priors all take this one form.
+A posterior, an ensemble, outside draws and a study's bare priors all take this one form.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
+import xarray as xr
 
-from bayes_fish.advice.findings import quantiles
+from bayes_fish.findings.statistics import by_draw, quantiles
 from bayes_fish.fishery.cost import catch_per_effort, standard_effort
 from bayes_fish.fishery.demand import Demand
 from bayes_fish.fishery.draws import Fishery
@@ -18,7 +19,7 @@ from bayes_fish.inputs.study import Study
 
 
 @dataclass(frozen=True)
-class Situation:
+class StockDraws:
     """`biomass` opens each year of catch and then `year`, the first to be advised on. NaN is unknown.
 
     `past_effort` is the record, as the effort that today's gear would have needed.
@@ -39,6 +40,11 @@ class Situation:
         return self.biomass[-1]
 
     @property
+    def latest(self) -> Array:
+        """The biomass that status is judged by: that which opens the last year of catch, if there is one."""
+        return self.biomass[-2 if len(self.catch) else -1]
+
+    @property
     def years(self) -> Array:
         return np.arange(self.year - len(self.catch), self.year)
 
@@ -55,13 +61,25 @@ class Situation:
     def has_economics(self) -> bool:
         return self.fishery.demand is not None and self.has_costs
 
-    def take(self, draws: Array) -> "Situation":
-        arrays = {f.name: getattr(self, f.name)[..., draws] for f in fields(self)[2:]}
+    def history(self) -> dict[str, xr.DataArray]:
+        years = np.append(self.years, self.year)
+        return {
+            "biomass": by_draw(self.biomass, year=years),
+            "b_over_bmsy": by_draw(self.biomass / self.fishery.b_msy, year=years),
+        } | ({"f_over_fmsy": by_draw(self.f_over_fmsy, year=self.years)} if len(self.years) else {})
+
+    def take(self, draws: Array) -> "StockDraws":
+        arrays = {name: getattr(self, name)[..., draws] for name in _arrays(self)}
         return replace(self, fishery=self.fishery.take(draws), **arrays)
 
-    def repeated(self, least: int) -> "Situation":
+    def repeated(self, least: int) -> "StockDraws":
         """With whole copies of the draws, until there are enough to carry random years."""
         return self.take(np.tile(np.arange(len(self.fishery)), -(-least // len(self.fishery))))
+
+
+def _arrays(holder: Fishery | StockDraws) -> list[str]:
+    """The names of the fields that go by draw."""
+    return [field.name for field in fields(holder) if isinstance(getattr(holder, field.name), np.ndarray)]
 
 
 def fishery_of(study: Study, values: dict[str, Array], q: Array | float, prices: PriceFit | None) -> Fishery:
@@ -109,7 +127,7 @@ def _mean_price(fishery: Fishery, prices: PriceFit | None) -> Array:
     return np.full(len(fishery), np.exp(design.log_price[:, None] - drift).mean(axis=0))
 
 
-def situation(
+def stock_draws(
     study: Study,
     fishery: Fishery,
     prices: PriceFit | None,
@@ -118,12 +136,12 @@ def situation(
     catch: Array,
     f_over_fmsy: Array,
     past_effort: Array,
-) -> Situation:
+) -> StockDraws:
     catch, past_effort = (
         np.broadcast_to(series, (len(catch), len(fishery))) for series in (catch, past_effort)
     )
     effort = _todays_effort(study, fishery, biomass, catch)
-    return Situation(
+    return StockDraws(
         fishery, year, biomass, catch, f_over_fmsy, past_effort, effort, _mean_price(fishery, prices)
     )
 
@@ -144,12 +162,12 @@ def _in_todays_gear(fit: StockFit) -> Array:
     return effort
 
 
-def fitted_situation(fit: StockFit, prices: PriceFit | None) -> Situation:
+def from_fit(fit: StockFit, prices: PriceFit | None) -> StockDraws:
     values, data = fit.sample.values, fit.study.observed
     fleet_q = fit.design.fleet_q if data.indices else "q"  # outside draws may bring a q, and no index
     fishery = fishery_of(fit.study, values, values.get(fleet_q, np.nan), prices)
     catch = values["true_catch"][:-1] if "true_catch" in values else data.catch[:, None]
-    return situation(
+    return stock_draws(
         fit.study,
         fishery,
         prices,
@@ -161,7 +179,7 @@ def fitted_situation(fit: StockFit, prices: PriceFit | None) -> Situation:
     )
 
 
-def pooled(members: Sequence[Situation], weights: Sequence[float], rng: np.random.Generator) -> Situation:
+def pooled(members: Sequence[StockDraws], weights: Sequence[float], rng: np.random.Generator) -> StockDraws:
     """Each draw comes from one member, in proportion to the weights. The members share their demand."""
     count = len(members[0].fishery)
     owner = rng.permutation(
@@ -172,9 +190,9 @@ def pooled(members: Sequence[Situation], weights: Sequence[float], rng: np.rando
         picks = [owner == i for i in range(len(objects))]
         return {name: np.select(picks, [getattr(one, name) for one in objects]) for name in names}
 
-    by_draw = [f.name for f in fields(Fishery) if f.name not in ("demand", "objective")]
-    fishery = replace(members[0].fishery, **mixed([m.fishery for m in members], by_draw))  # type: ignore[arg-type]
-    return Situation(fishery, members[0].year, **mixed(members, [f.name for f in fields(Situation)[2:]]))
+    first = members[0]
+    fishery = replace(first.fishery, **mixed([m.fishery for m in members], _arrays(first.fishery)))  # type: ignore[arg-type]
+    return StockDraws(fishery, first.year, **mixed(members, _arrays(first)))
 
 
 def typical(fishery: Fishery) -> Fishery:
@@ -183,11 +201,7 @@ def typical(fishery: Fishery) -> Fishery:
     def middle(draws: Array) -> Array:
         return quantiles(draws, [0.5])
 
-    arrays = {
-        f.name: middle(value)
-        for f in fields(fishery)
-        if isinstance(value := getattr(fishery, f.name), np.ndarray)
-    }
+    arrays = {name: middle(getattr(fishery, name)) for name in _arrays(fishery)}
     curve = fishery.demand and Demand(
         fishery.demand.form, *map(middle, (fishery.demand.a, fishery.demand.b, fishery.demand.c))
     )

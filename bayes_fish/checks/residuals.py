@@ -1,10 +1,16 @@
 """How well the model follows its data. Carvalho et al. (2021)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 from scipy import special, stats
 
-from bayes_fish.advice.findings import Check, Findings, by_draw, judged, share
+from bayes_fish.findings.analysis import Analysis, Part
+from bayes_fish.findings.check import Check, judged
+from bayes_fish.findings.statistics import by_draw, share
+from bayes_fish.findings.stock import FromOutside
+from bayes_fish.findings.tables import Rows, Tabulator
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.fitting import StockFit, generator
 from bayes_fish.inference.predictive import Prediction, stock_predictions
@@ -122,35 +128,37 @@ def _process_checks(deviations: Array, sd: Array) -> list[Check]:
     ]
 
 
-def add_residuals(findings: Findings, fit: StockFit) -> None:
-    rng, values = generator(fit.study, "residuals"), fit.sample.values
+def _series(tab: Tabulator, fit: StockFit, outside: FromOutside | None) -> Iterator[Part]:
+    rng = generator(fit.study, "residuals")
     indices = sum(prediction.kind in ("index", "biomass") for prediction in fit.predictions)
-    for prediction, before in zip(fit.predictions, stock_predictions(fit.design, fit.prior), strict=True):
-        residuals = prediction.observed - np.median(prediction.mean, axis=1)
-        logs = {
-            "fitted": prediction.mean,
-            "predictive": prediction.replicated(rng),
-            "prior_predictive": before.replicated(rng),
+    priors = {} if outside else {(p.name, p.kind): p for p in stock_predictions(fit.design, fit.prior)}
+    calibrated = bool(outside and any(name.startswith("observation") for name in outside.calibrated))
+    for prediction in fit.predictions:
+        found = prediction.observed - np.median(prediction.mean, axis=1)
+        logs = {"fitted": prediction.mean, "predictive": prediction.replicated(rng)}
+        if prior := priors.get((prediction.name, prediction.kind)):
+            logs["prior_predictive"] = prior.replicated(rng)
+        curves = {
+            n: by_draw(np.exp(np.minimum(draws, 600)), year=prediction.years) for n, draws in logs.items()
         }
-        curves = {name: np.exp(np.minimum(draws, 600)) for name, draws in logs.items()}
         labels = {"series": prediction.name, "kind": prediction.kind}
-        findings.tabulate(
-            "fitted",
-            {name: by_draw(draws, year=prediction.years) for name, draws in curves.items()},
-            **labels,
-        )
-        findings.add(
-            "residuals",
-            pd.DataFrame(
-                labels
-                | {"year": prediction.years, "observed": np.exp(prediction.observed), "residual": residuals}
-            ),
-        )
+        points = {"year": prediction.years, "observed": np.exp(prediction.observed), "residual": found}
+        yield tab.table("fitted", curves, **labels)
+        yield Rows("residuals", pd.DataFrame(labels | points))
         if prediction.kind in ("index", "biomass"):
-            findings.checks += _index_checks(prediction, residuals, indices, rng)
-    if "process_deviation" in values:
-        findings.tabulate(
-            "process_deviations",
-            {"process_deviation": by_draw(values["process_deviation"], year=fit.sample.years)},
-        )
-        findings.checks += _process_checks(values["process_deviation"], values["process_sd"])
+            checks = _index_checks(prediction, found, indices, rng)
+            # An error that was estimated from these same residuals cannot fail to match them.
+            yield from (check for check in checks if not (calibrated and "predictive p" in check.name))
+
+
+def _process(tab: Tabulator, fit: StockFit) -> Iterator[Part]:
+    values = fit.sample.values
+    if "process_deviation" in values and values["process_sd"].all():
+        known = ~np.isnan(values["process_deviation"][:, 0])  # outside draws have none for the first year
+        deviations = by_draw(values["process_deviation"][known], year=fit.sample.years[known])
+        yield tab.table("process_deviations", {"process_deviation": deviations})
+        yield from _process_checks(deviations.values, values["process_sd"])
+
+
+def residuals(tab: Tabulator, fit: StockFit, outside: FromOutside | None = None) -> Analysis[None]:
+    return Analysis.of(None, _series(tab, fit, outside), _process(tab, fit))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayes_fish.advice.situation import Situation, fishery_of, situation
+from bayes_fish.draws.stock import StockDraws, fishery_of, stock_draws
 from bayes_fish.fishery.swept_area import swept_catchability
 from bayes_fish.inference.design import as_sd, swept_q
 from bayes_fish.inference.fitting import PriceFit, cost_priors, generator
@@ -20,11 +20,11 @@ UNDATED_START = 1
 
 
 @dataclass(frozen=True)
-class Assumed:
+class PriorDraws:
     priors: dict[str, Prior]
     sample: Sample
     prices: PriceFit | None
-    situation: Situation
+    stock: StockDraws
 
 
 def _priors(study: Study) -> dict[str, Prior]:
@@ -57,7 +57,7 @@ def _faults(study: Study, priors: dict[str, Prior]) -> list[str]:
     ]
 
 
-def assumed(study: Study) -> Assumed:
+def from_priors(study: Study) -> PriorDraws:
     """The actual biomass is the swept-area series if there is one, and else `initial_biomass`."""
     priors, settings, data = _priors(study), study.settings, study.observed
     if faults := _faults(study, priors):
@@ -96,8 +96,8 @@ def assumed(study: Study) -> Assumed:
             settings.economics.start_year or after,
             values.get("initial_biomass", np.full(count, np.nan))[None],
         )
-    state = situation(
+    stock = stock_draws(
         study, fishery, prices, year or UNDATED_START, biomass, catch, rate / fishery.f_msy, effort
     )
     values |= {"msy": fishery.msy, "b_msy": fishery.b_msy, "f_msy": fishery.f_msy}
-    return Assumed(priors, Sample(values), prices, state)
+    return PriorDraws(priors, Sample(values), prices, stock)

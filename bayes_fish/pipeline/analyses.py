@@ -1,0 +1,223 @@
+"""Which analyses a job has, and what each is given. Nothing here samples a posterior.
+
+To add an analysis, yield it from the stage that it belongs to. What it needs of another is an argument.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from bayes_fish.advice import status
+from bayes_fish.advice.decision import decision
+from bayes_fish.advice.description import description
+from bayes_fish.advice.fleet_plans import fleet_plans
+from bayes_fish.advice.losses import base_rate, policy_at
+from bayes_fish.advice.management import management
+from bayes_fish.advice.market_risk import market_risk
+from bayes_fish.advice.prices import cost_basis, demand_curve
+from bayes_fish.advice.projections import after_interim, outlook
+from bayes_fish.advice.swept_biomass import surveys, swept_area
+from bayes_fish.bioeconomics.policy import Policy
+from bayes_fish.checks.model import annual_step_check, identification
+from bayes_fish.checks.outside import outside_checks
+from bayes_fish.checks.priors import densities, prior_influence
+from bayes_fish.checks.refits import refit_checks
+from bayes_fish.checks.residuals import residuals
+from bayes_fish.checks.sampler import sampling
+from bayes_fish.draws.from_priors import from_priors
+from bayes_fish.draws.outside import design_if_any
+from bayes_fish.draws.stock import StockDraws
+from bayes_fish.findings.analysis import Analyses, Analysis, Findings
+from bayes_fish.findings.check import Check
+from bayes_fish.findings.statistics import by_draw
+from bayes_fish.findings.stock import FromOutside, FromPriors
+from bayes_fish.findings.tables import Tabulator
+from bayes_fish.inputs.study import Study
+from bayes_fish.pipeline import comparisons, refits
+from bayes_fish.pipeline.background import Background
+from bayes_fish.pipeline.fits import Fitted, Job, PriceFit, Sample
+from bayes_fish.progress import Progress
+
+
+@dataclass(frozen=True)
+class _Context:
+    """What every stage shares. `checks` asks for the diagnostics that need refits."""
+
+    study: Study
+    job: Job
+    checks: bool
+    tab: Tabulator
+    background: Background
+    progress: Progress
+
+
+def _baselines(context: _Context) -> Analyses:
+    from bayes_fish.advice.least_squares import baselines  # statsmodels takes a second to import
+
+    yield baselines(context.tab, context.study)
+
+
+def _posterior(context: _Context, fitted: Fitted, outside: FromOutside | None) -> Analyses:
+    """What every job with a posterior has."""
+    tab, fit, prices = context.tab, fitted.stock, fitted.prices
+    values = fit.sample.values | (prices.sample.values if prices else {})
+    priors = prices.priors if prices else {}
+    if outside:
+        priors = {name: prior for name, prior in priors.items() if name not in outside.given}
+    yield status.parameters(tab, values, priors if outside else fit.design.priors | priors)
+    yield status.history(tab, fitted.own, values["fished_biomass"][:-1] if fit.study.continuous else None)
+    yield outside_checks(outside, fitted.own, prices) if outside else sampling(fit, prices)
+    yield identification(fit, fitted.own, own=not outside)
+
+
+def _status(context: _Context, stock: StockDraws) -> Analyses:
+    """What every job with draws says of the stock. `stock` is the ensemble, if there is one."""
+    yield status.production(context.tab, stock)
+    if stock.known:
+        yield status.stock_status(context.tab, stock)
+
+
+def _prices(
+    context: _Context, prices: PriceFit | None, rivals: Mapping[str, PriceFit], stock: StockDraws
+) -> Analyses:
+    if prices:
+        yield demand_curve(context.tab, prices, rivals, float(np.median(stock.fishery.msy)))
+        yield cost_basis(prices)
+
+
+def _diagnostics(context: _Context, fitted: Fitted, outside: FromOutside | None) -> Analyses:
+    tab, fit, prices = context.tab, fitted.stock, fitted.prices
+    if not outside or design_if_any(context.study):
+        yield residuals(tab, fit, outside)
+    if not outside:
+        yield prior_influence(tab, fit)
+    yield from _prices(context, prices, fitted.rival_prices, fitted.own)
+    if prices and prices.sample.convergence:
+        yield Analysis.of(None, densities(prices.sample.values, prices.prior.values, prices.design.priors))
+    if context.checks:
+        made = refits.diagnostics(context.study)
+        yield refit_checks(tab, fit, list(fitted.among(made, "peel").values()), fitted.among(made, "without"))
+
+
+def _policies(context: _Context, stock: StockDraws) -> dict[float, Policy]:
+    """The annual policy at each discount rate, if there are economics."""
+    if not stock.has_economics:
+        return {}
+    context.progress.stage("Solving the economics for every draw")
+    rates = context.study.settings.economics.discount_rates
+    return {rate: policy_at(context.study, stock, rate) for rate in rates}
+
+
+def _not_run(section: str) -> Analysis[None]:
+    remedy = "It needs a price, a cost of effort and the fleet's q; scenarios also need the stock's size."
+    return Analysis.of(None, Check("Economics", f"{section} was not run", "not run", "run", "warn", remedy))
+
+
+def _advice(
+    context: _Context, stock: StockDraws, prices: PriceFit | None, policies: Mapping[float, Policy]
+) -> Analyses:
+    """The economics, the projections and the market."""
+    tab, study, asked = context.tab, context.study, context.study.settings.market
+    market = None
+    if asked and stock.has_costs and (stock.fishery.demand or asked.quantity_slope):
+        market = context.background.start(market_risk, tab, study, stock, prices)
+    if policies:
+        guessed = bool(prices and cost_basis(prices).record.guessed_cost)
+        yield management(tab, study, stock, policies, guessed)
+        yield fleet_plans(tab, study, stock)
+    if stock.known:
+        context.progress.stage("Projecting")
+        yield outlook(tab, study, stock, policies.get(base_rate(study)))
+        if policies:
+            yield decision(tab, study, after_interim(study, stock), policies)
+    if market:
+        context.progress.stage("Testing the market's stability")
+        yield market.result()
+    if study.settings.scenario and not (policies and stock.known):
+        yield _not_run("[[scenario]]")
+    if asked and not market:
+        yield _not_run("[market]")
+
+
+def _assessment(context: _Context, fitted: Fitted, outside: FromOutside | None) -> Analyses:
+    tab, background = context.tab, context.background
+    context.progress.stage("Checking the fit")
+    anchors = comparisons.start_anchors(tab, background, fitted) if not outside else None
+    dynamics = comparisons.start_dynamics(tab, background, fitted)
+    yield from _diagnostics(context, fitted, outside)
+    yield from _baselines(context)
+    policies = _policies(context, fitted.advised)
+    policy = policies.get(base_rate(context.study))
+    if fitted.advised is not fitted.own:
+        yield comparisons.ensemble(tab, fitted, policy)
+        policy = None
+    yield from _status(context, fitted.advised)
+    yield from _advice(context, fitted.advised, fitted.prices, policies)
+    context.progress.stage("Comparing the alternatives")
+    yield from anchors(policy) if anchors else ()
+    yield from comparisons.against_surveys(tab, fitted, own=not outside)
+    yield from dynamics(policy)
+    yield from comparisons.against_assumptions(tab, fitted, policy)
+
+
+def _economics_of_draws(context: _Context, fitted: Fitted) -> Analyses:
+    yield from _prices(context, fitted.prices, {}, fitted.own)
+    policies = _policies(context, fitted.advised)
+    if fitted.advised is not fitted.own:
+        yield comparisons.ensemble(context.tab, fitted, policies.get(base_rate(context.study)))
+    yield from _status(context, fitted.advised)
+    yield from _advice(context, fitted.advised, fitted.prices, policies)
+
+
+def _economics_of_priors(context: _Context) -> Analyses:
+    tab, study, drawn = context.tab, context.study, from_priors(context.study)
+    yield status.parameters(tab, drawn.sample.values, drawn.priors)
+    yield status.history(tab, drawn.stock)
+    yield from _status(context, drawn.stock)
+    yield from _advice(context, drawn.stock, drawn.prices, _policies(context, drawn.stock))
+    yield from _prices(context, drawn.prices, {}, drawn.stock)
+    yield surveys(tab, study, fitted=False)
+    yield from swept_area(tab, study, np.zeros(1))
+    yield Analysis.of(FromPriors(draws=len(drawn.sample)), annual_step_check(drawn.stock))
+
+
+def _of_job(context: _Context, fitted: Fitted | None, outside: FromOutside | None) -> Analyses:
+    yield description(context.study, context.job)
+    if context.job == "baselines":
+        yield from swept_area(context.tab, context.study, np.zeros(1))
+        yield from _baselines(context)
+        return
+    if not fitted:
+        yield from _economics_of_priors(context)
+        return
+    yield from _posterior(context, fitted, outside)
+    if context.job == "assess":
+        yield from _assessment(context, fitted, outside)
+    elif context.job == "economics":
+        yield from _economics_of_draws(context, fitted)
+    else:
+        yield from _status(context, fitted.own)
+    if context.job == "comparison":
+        yield from comparisons.start_anchors(context.tab, context.background, fitted)(None)
+        yield from comparisons.against_surveys(context.tab, fitted, own=True)
+
+
+def analyse(
+    study: Study,
+    job: Job,
+    samples: Mapping[str, Sample],
+    checks: bool,
+    level: float,
+    progress: Progress,
+    outside: FromOutside | None = None,
+) -> Findings:
+    """`samples` are those of `run_fits`. With `outside`, the stock's was made elsewhere."""
+    tab = Tabulator(level, study.settings.units)
+    with Background() as background, np.errstate(all="ignore"):  # a draw with no value is NaN, and is counted
+        context = _Context(study, job, checks, tab, background, progress)
+        analyses = list(_of_job(context, Fitted(study, samples) if samples else None, outside))
+    if samples:
+        failed = any(isinstance(p, Check) and p.verdict == "fail" for one in analyses for p in one.parts)
+        analyses.append(Analysis.of(None, tab.summary({"converged": by_draw([float(not failed)])})))
+    return Findings.of(tab, analyses)
