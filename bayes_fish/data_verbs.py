@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.files import DataSource, long_csv, read_stocks
-from bayes_fish.inputs.loading import locate, with_prior_set
+from bayes_fish.inputs.loading import locate, with_prior_set, with_tows
 from bayes_fish.inputs.safe_text import from_cell
 from bayes_fish.inputs.series import Stock
+from bayes_fish.inputs.settings import Settings
 from bayes_fish.inputs.study import Study, StudyLike, changed
+from bayes_fish.inputs.surveys import survey_series
 from bayes_fish.inputs.validation import validated
 
 if TYPE_CHECKING:
@@ -21,30 +23,39 @@ if TYPE_CHECKING:
 log = logging.getLogger("bayes_fish")
 
 
+def _with_surveys(stock: Stock, settings: Settings) -> Stock:
+    warnings = [warning for survey in settings.survey for warning in survey.warnings]
+    series = (*stock.series, *survey_series(settings))
+    return replace(stock, series=series, warnings=(*stock.warnings, *warnings))
+
+
 def _stocks(source: StudyLike, sections: dict[str, Any]) -> list[Stock]:
     """A fault in one stock of many is a warning."""
     if not isinstance(source, str | os.PathLike):
-        stock = Study.load(source, **sections).stock
-        return [stock] if stock else []
+        study = Study.load(source, **sections)
+        return [_with_surveys(study.stock or Stock(study.name, ()), study.settings)]
     place = locate(source)
-    settings = validated(
-        with_prior_set(changed(place.tables, sections), place.folder, place.origin), place.origin
-    )
-    found = [stock for _, stock in read_stocks(settings.data or DataSource(), settings.units, place.folder)]
-    sound, faults = (
-        [s for s in found if isinstance(s, Stock)],
-        [f for s in found if isinstance(s, InputError) for f in s.faults],
-    )
+    tables = with_prior_set(changed(place.tables, sections), place.folder, place.origin)
+    settings = validated(tables, place.origin)
+    data = settings.data or DataSource()
+    if settings.data is None and any(survey.tows or survey.series for survey in settings.survey):
+        found: list[Stock | InputError] = [
+            Stock(settings.name or Path(place.origin).stem, (), settings.units)
+        ]
+    else:
+        found = [stock for _, stock in read_stocks(data, settings.units, place.folder)]
+    sound = [stock for stock in found if isinstance(stock, Stock)]
+    faults = [fault for error in found if isinstance(error, InputError) for fault in error.faults]
     if not sound:
         raise InputError(*faults)
     for fault in faults:
         log.warning(fault)
-    unnamed = (
-        len(found) == 1
-        and settings.data
-        and sound[0].name == Path(settings.data.file or settings.data.catch or "").stem
-    )
-    return [replace(sound[0], name=settings.name)] if unnamed and settings.name else sound
+    if len(found) > 1:
+        return sound
+    stock = sound[0]
+    if settings.name and stock.name == Path(data.main_file or "").stem:
+        stock = replace(stock, name=settings.name)
+    return [_with_surveys(stock, validated(with_tows(tables, place.folder, stock.units.mass), place.origin))]
 
 
 def read_as_csv(study: StudyLike, **sections: Any) -> str:

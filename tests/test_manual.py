@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from bayes_fish.inputs.loading import with_prior_set
 from bayes_fish.inputs.settings import Settings
 from bayes_fish.inputs.validation import _keys_at, validated
 
@@ -23,7 +24,7 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_studies_are_valid_and_links_lead_somewhere(page):
     for block in blocks(page, "toml"):
-        assert validated(tomllib.loads(block), page.name)
+        assert validated(with_prior_set(tomllib.loads(block), ROOT, page.name), page.name)
     for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
         assert (page.parent / target).exists(), target
 

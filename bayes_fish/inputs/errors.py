@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 _MOST_SHOWN = 25
 
@@ -20,6 +21,19 @@ class InputError(ValueError):
         if len(self.faults) > _MOST_SHOWN:
             lines.append(f"and {len(self.faults) - _MOST_SHOWN} more.")
         return "\n".join(lines)
+
+
+class Mendable(str):
+    """A fault that `entries` under [data] would mend, for the `reason` that `init` writes beside them."""
+
+    entries: dict[str, Any]
+    reason: str
+
+    @classmethod
+    def by(cls, fault: str, entries: dict[str, Any], reason: str) -> "Mendable":
+        made = cls(fault)
+        made.entries, made.reason = entries, reason
+        return made
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

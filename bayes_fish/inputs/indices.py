@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayes_fish.fishery.maths import Array
+from bayes_fish.inputs import units
 from bayes_fish.inputs.errors import suggestion
+from bayes_fish.inputs.files.headers import heading
 from bayes_fish.inputs.series import Point, Series, Stock
 from bayes_fish.inputs.settings import IndexOptions, Settings, Timing
 
@@ -31,7 +33,10 @@ class Notes:
 
 @dataclass(frozen=True)
 class Index:
-    """One element for each point. `time` is the share of the year gone by, or NaN for the year's mean."""
+    """One element for each point. `time` is the share of the year gone by, or NaN for the year's mean.
+
+    `to_mass` turns the values into the study's unit of mass, if they are a biomass, absolute or not.
+    """
 
     name: str
     years: Array
@@ -40,6 +45,7 @@ class Index:
     time: Array
     absolute: bool
     options: IndexOptions
+    to_mass: float | None = None
 
     def on(self, years: Array) -> Array:
         """The geometric mean of each year's points, or NaN."""
@@ -79,6 +85,19 @@ def _with_effort(
     return Series(name, "index", tuple(Point(year, value) for year, value in points.items()))
 
 
+def _to_mass(series: Series, options: IndexOptions, settings: Settings, notes: Notes) -> float | None:
+    if series.kind == "biomass" or options.unit is None:
+        return 1.0 if series.kind == "biomass" else None
+    if not units.find(options.unit, "mass"):
+        notes.fault(
+            f"[index.\"{series.name}\"] unit: '{options.unit}' is no unit of mass. Write one such as t."
+        )
+        return None
+    if not units.find(settings.units.mass or "", "mass"):
+        return 1.0
+    return units.factor(options.unit, settings.units.mass or "")
+
+
 def _index(series: Series, settings: Settings, years: Array, notes: Notes) -> Index | None:
     options = settings.index.get(series.name, IndexOptions())
     points = [point for point in series.points if years[0] <= point.year <= years[-1] + 1]
@@ -106,16 +125,20 @@ def _index(series: Series, settings: Settings, years: Array, notes: Notes) -> In
             f'To choose, set missing_sd under [index."{series.name}"].'
         )
     usual = time_of_year(options.timing, settings)
+    absolute = series.kind == "biomass" if options.absolute is None else options.absolute
+    to_mass = _to_mass(series, options, settings, notes) or (1.0 if absolute else None)
+    log_sd = [missing_sd if point.log_sd is None else point.log_sd for point in points]
     return Index(
         series.name,
         np.array([point.year for point in points]),
-        np.array([point.value for point in points]),
-        np.array([missing_sd if point.log_sd is None else point.log_sd for point in points]),
+        np.array([point.value for point in points]) * (to_mass if absolute and to_mass else 1.0),
+        np.hypot(log_sd, settings.model.fixed_observation_sd),
         np.array(
             [usual if point.time is None or options.timing is not None else point.time for point in points]
         ),
-        series.kind == "biomass" if options.absolute is None else options.absolute,
+        absolute,
         options,
+        1.0 if absolute else to_mass,
     )
 
 
@@ -124,6 +147,11 @@ def abundance_indices(
 ) -> tuple[tuple[Index, ...], str | None, str | None]:
     """The indices in use; the name of the one whose q is the fleet's; and that of catch over effort."""
     given = list(stock.of_kind("index", "biomass"))
+    given += [  # a column that the reader set aside is fitted if the study asks for it by name
+        replace(series, kind="biomass" if heading(series.name).role == "biomass" else "index")
+        for series in stock.of_kind("other")
+        if series.name in (settings.model.indices or ())
+    ]
     from_effort = _with_effort(given, years, catch, effort, notes)
     offered = {series.name: series for series in ([from_effort] if from_effort else []) + given}
     named = {

@@ -8,8 +8,9 @@ from typing import Any
 
 from bayes_fish.inputs import bundled
 from bayes_fish.inputs.errors import InputError, suggestion
-from bayes_fish.inputs.files import read_toml, read_tows
+from bayes_fish.inputs.files import read_toml
 from bayes_fish.inputs.files.text import locate_file
+from bayes_fish.inputs.tow_surveys import surveys_from_tows
 from bayes_fish.inputs.validation import merged
 
 
@@ -56,17 +57,11 @@ def with_prior_set(tables: Mapping[str, Any], folder: Path, origin: str) -> dict
 
 
 def with_tows(tables: Mapping[str, Any], folder: Path, mass: str | None) -> dict[str, Any]:
-    """Replaces each survey's file of tows by its densities, so that the study stands alone."""
-
-    def inline(survey: dict[str, Any]) -> dict[str, Any]:
-        if "tows" not in survey:
-            return survey
-        strata = {
-            name: {"area_km2": float(area), "densities": [float(density) for density in densities]}
-            for name, (area, densities) in read_tows(locate_file(folder, survey["tows"]), mass).items()
-        }
-        return {key: value for key, value in survey.items() if key != "tows"} | {"strata": strata}
-
+    """Replaces each survey's file of tows by what it gives, so that the study stands alone."""
     if "survey" not in tables:
         return dict(tables)
-    return {**tables, "survey": [inline(survey) for survey in tables["survey"]]}
+    surveys = [
+        surveys_from_tows(survey, number, folder, mass) if "tows" in survey else [survey]
+        for number, survey in enumerate(tables["survey"], 1)
+    ]
+    return {**tables, "survey": [survey for series in surveys for survey in series]}

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from bayes_fish.fishery.demand import DemandForm
 from bayes_fish.inputs.files import DataSource
+from bayes_fish.inputs.files.source import FileEntry, Where
 from bayes_fish.inputs.gear import SweptArea
 from bayes_fish.inputs.limits import MOST_DRAWS
 from bayes_fish.inputs.prior_forms import Fraction, NotNegative, Positive, Signed
@@ -44,6 +45,7 @@ class Model(Section):
     demand: Annotated[DemandForm, Lower] | None = None
     price_trend: bool = False
     catch_log_sd: Rate = 0.0
+    fixed_observation_sd: Spread = 0.0
     process_error: bool = True
     observation_error: Tails = "normal"
     survey_error: Tails = "normal"
@@ -81,6 +83,7 @@ class Priors(Section):
 class IndexOptions(Section):
     timing: Timing | None = None
     absolute: bool | None = None
+    unit: str | None = None
     q_break: Annotated[tuple[Year, ...], Listed] = ()
     creep: Signed | None = None
     q: Positive | None = None
@@ -100,13 +103,20 @@ class Survey(Section):
     cv: Spread | None = None
     low: Size | None = None
     high: Size | None = None
-    tows: str | None = None
+    tows: FileEntry | None = None
+    where: Annotated[Where, Frozen] = _EMPTY
+    column: str | None = None
+    area_km2: Size | None = None
     strata: Annotated[dict[str, Stratum], Frozen] | None = None
     retention: Fraction | None = None
     unfished: bool = False
     bias: Positive | None = None
     timing: Timing | None = None
     source: str = ""
+    # What reading a table of tows leaves in its place.
+    series: str = ""
+    tow_count: int = Field(default=0, ge=0)
+    warnings: tuple[str, ...] = ()
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -116,7 +126,9 @@ class Survey(Section):
             raise ValueError("give one of: value (with an optional cv), low and high, or tows.")
         if self.low and self.high and self.low >= self.high:
             raise ValueError("low must be below high. For a point estimate, give value.")
-        if self.year is None and not self.unfished:
+        if not self.tows and (self.where or self.column or self.area_km2):
+            raise ValueError("where, column and area_km2 belong to a table of tows. Give `tows` too.")
+        if self.year is None and not (self.unfished or self.tows):
             raise ValueError("give its year, or unfished = true for a survey made before fishing began.")
         if self.retention and self.bias:
             raise ValueError("retention is the bias of a trawl survey. Give one of the two.")

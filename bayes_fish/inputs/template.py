@@ -68,6 +68,7 @@ def study_template(data_file: Path, study_folder: Path) -> str:
         _section("[data]", tables["data"], guesses.reasons),
         _section("[units]", units, doubts),
         '[model]\ngrowth = "schaefer"  # or "fox", "pella"\ndynamics = "annual"  # or "continuous"',
+        *_survey_columns(study),
         _priors(study),
         _depletion(study),
         _optional(study),
@@ -117,6 +118,19 @@ def _understood(study: Study, stock: Stock) -> str:
     for warning in study.observed.warnings:
         lines.append(_comment(f"{'GUESS' if 'confirm' in warning.casefold() else 'Note'}: {warning}"))
     return "\n".join(lines)
+
+
+def _survey_columns(study: Study) -> Iterator[str]:
+    """Asks of each column that may be a survey's biomass whether it is the stock's, or only follows it."""
+    doubt = (
+        "is this the biomass of the whole stock (true), or does it only rise and fall with it (false)? True "
+        "sets the stock's size. If the survey covers or catches a part of the stock, write true and give "
+        "that share, as in q = { low = 0.3, high = 0.8 }."
+    )
+    for index in study.observed.indices:
+        if index.to_mass or re.search("survey|biomass|swept|acoustic", index.name, re.IGNORECASE):
+            entries = {"absolute": index.absolute}
+            yield _section(f"[index.{_toml(index.name)}]", entries, {"absolute": doubt})
 
 
 def _lognormal(found: Prior) -> dict[str, float]:
@@ -183,10 +197,14 @@ def _comment(text: str) -> str:
 
 
 def _entry(key: str, value: object) -> str:
-    return f"{key} = {_toml(value)}"
+    return f"{key if re.fullmatch('[A-Za-z0-9_]+', key) else _toml(key)} = {_toml(value)}"
 
 
 def _toml(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
     if isinstance(value, Mapping):
         return f"{{ {', '.join(_entry(*item) for item in value.items())} }}"
     return f'"{"".join(map(_escaped, value))}"' if isinstance(value, str) else repr(value)

@@ -1,16 +1,19 @@
 """From a draft to a stock: one value a year, fleets summed, units converted, series named."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from itertools import pairwise
+from typing import cast, get_args
 
 from bayes_fish.inputs.errors import InputError
-from bayes_fish.inputs.files.conversion import convert
-from bayes_fish.inputs.files.draft import Draft, Track, listed
+from bayes_fish.inputs.files.conversion import convert, price_from_value
+from bayes_fish.inputs.files.draft import Draft
 from bayes_fish.inputs.files.grid import shown
 from bayes_fish.inputs.files.oddities import note_oddities
+from bayes_fish.inputs.files.summing import add_up_columns, add_up_rows
+from bayes_fish.inputs.files.vetting import vet
 from bayes_fish.inputs.limits import MOST_INDICES, MOST_YEARS
-from bayes_fish.inputs.series import Point, Series, Stock, Units
+from bayes_fish.inputs.series import Kind, Series, Stock, Units
 
 _NAMED_FOR_ROLE = ("catch", "effort", "price", "deflator", "vessels")
 
@@ -20,23 +23,25 @@ def assemble(draft: Draft, units: Units, where: str) -> Stock:
     for track in draft.tracks:
         track.points.sort(key=lambda point: (point.year, point.time or 0.0))
     _check_extent(draft, where)
-    repeated = _check_repeats(draft)
-    for track in draft.tracks if not repeated else ():
-        _make_yearly(track, draft)
+    if not _check_repeats(draft):
+        add_up_rows(draft)
     units = convert(draft, units)
-    for role in ("catch", "effort", "vessels"):
-        parts = [track for track in draft.of_role(role) if not track.apart]
-        if len(parts) > 1 or any(part.weight is not None for part in parts):
-            draft.tracks[draft.tracks.index(parts[0])] = _summed(parts, draft)
-            draft.tracks = [track for track in draft.tracks if track not in parts]
+    if not draft.faults:
+        add_up_columns(draft)
+        price_from_value(draft)
     draft.faults += [
         f"{point.place}: too large to compute with. Check the value."
         for track in draft.tracks
         for point in track.points
         if not math.isfinite(point.value)
     ]
+    if not draft.faults:
+        vet(draft)
     if draft.faults:
         raise InputError(*dict.fromkeys(draft.faults))
+    for track in draft.of_role("index"):
+        if track.heading.mass and track.points:
+            draft.set_index(track.name, unit=track.heading.mass)
     note_oddities(draft, where)
     series = _named(draft)
     return Stock(draft.name, series, units, tuple(dict.fromkeys(draft.warnings)), draft.settings)
@@ -66,7 +71,7 @@ def _check_extent(draft: Draft, where: str) -> None:
             f"{earliest.place}: the year {earliest.year} is not written like {latest.year}, at "
             f"{latest.place}. Write all years in full."
         )
-    if len(draft.of_role("index", "biomass")) > MOST_INDICES:
+    if len({track.name for track in draft.of_role("index", "biomass")}) > MOST_INDICES:
         draft.faults.append(
             f"{where}: over the limit of {MOST_INDICES} indices. Keep those that are to be fitted."
         )
@@ -86,72 +91,10 @@ def _check_repeats(draft: Draft) -> bool:
                 reported.add(point.year)
                 draft.faults.append(
                     f"{point.place}: the year {point.year} is repeated; it is also at {earlier.place}. "
-                    "Keep one row a year: sum months or fleets first, and name a column of stocks with "
-                    'columns = { stock = "..." } under [data].'
+                    "Keep one row a year. Under [data], sum_over adds up the rows of fleets or areas, and "
+                    'columns = { stock = "..." } names a column of stocks.'
                 )
     return bool(reported)
-
-
-def _make_yearly(track: Track, draft: Draft) -> None:
-    """Catch and effort within a year are summed, if every year has as many parts."""
-    if track.role not in _NAMED_FOR_ROLE or all(point.time is None for point in track.points):
-        return
-    years: dict[int, list[Point]] = defaultdict(list)
-    for point in track.points:
-        years[point.year].append(point)
-    most = max(map(len, years.values()))
-    if most > 1 and track.role not in ("catch", "effort"):
-        draft.faults.append(
-            f"{track.where}: several values in a year, which cannot be summed. Give one a year, "
-            f'or write ignore = ["{track.name}"] under [data].'
-        )
-    elif short := [year for year, points in years.items() if len(points) < most]:
-        draft.faults.append(
-            f"{years[short[0]][0].place}: some years have {most} values, but {listed(short)} fewer, so "
-            "they cannot be summed to years. Complete them, or leave them out with first_year or "
-            "last_year under [data]."
-        )
-    elif most > 1:
-        draft.warnings.append(f"{track.where}: the {most} values of each year are summed.")
-    track.points = [
-        Point(year, sum(point.value for point in points), place=points[0].place)
-        for year, points in years.items()
-    ]
-
-
-def _summed(parts: list[Track], draft: Draft) -> Track:
-    """A fleet counts as zero before its first value and after its last; a gap leaves the year blank."""
-    where = f"{parts[0].where}{' and the others summed' * (len(parts) > 1)}"
-    total = Track(parts[0].name, parts[0].role, where)
-    by_year = [{point.year: point for point in part.points} for part in parts]
-    years = sorted({year for points in by_year for year in points})
-    for part, points in zip(parts, by_year, strict=True):
-        span = range(min(points), max(points)) if points else range(0)
-        total.blanks |= {year: part.blanks.get(year, part.where) for year in span if year not in points}
-        if idle := [year for year in years if year not in points and year not in span]:
-            draft.warnings.append(f"{part.where} has no value in {listed(idle)}, and counts as zero there.")
-    weights = {str(at): part.weight for at, part in enumerate(parts) if part.weight is not None}
-    for year in years:
-        present = [points[year] for points in by_year if year in points]
-        negative = next((point for point in present if point.value < 0), None)
-        if negative:
-            draft.faults.append(
-                f"{negative.place}: {negative.value:g} is negative, which a sum would hide. Correct it."
-            )
-        elif year not in total.blanks:
-            values = {
-                str(at): points[year].value if year in points else 0.0 for at, points in enumerate(by_year)
-            }
-            total.points.append(Point(year, _sum(values, weights), place=present[0].place))
-    return total
-
-
-def _sum(values: dict[str, float], weights: dict[str, float]) -> float:
-    if not weights:
-        return sum(values.values())
-    from bayes_fish.fishery.cost import standard_effort  # loads SciPy
-
-    return float(standard_effort(values, weights))
 
 
 def _named(draft: Draft) -> tuple[Series, ...]:
@@ -172,6 +115,6 @@ def _named(draft: Draft) -> tuple[Series, ...]:
                 copy += 1
                 name = f"{track.name} ({copy})"
             taken.add(name)
-        kind = "other" if track.role == "deflator" or track.role == "vessels" else track.role
+        kind = cast(Kind, track.role if track.role in get_args(Kind) else "other")
         series.append(Series(name, kind, tuple(track.points)))
     return tuple(series)

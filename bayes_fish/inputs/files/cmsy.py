@@ -104,7 +104,7 @@ class Entry:
             return None
         source = f"{self.ids.table.name}, {name}.low and {name}.hi"
         if name == "r":
-            return {"low": low, "high": high, "source": source}
+            return {"low": low, "high": high, "schaefer": True, "source": source}
         # CMSY++ gives a range of depletion this mean and sd. A low end of 0.01 means only "nearly
         # nothing", and a lognormal stretched down to it would stretch as far upward.
         return {"dist": "gamma", "mean": (low + high) / 2, "sd": (high - low) / 3.92, "source": source}
@@ -139,6 +139,7 @@ class Entry:
     def _set_indices(self) -> None:
         btype, creep = self._word("btype"), self.values["e.creep"]
         for track in self.draft.of_role("index"):
+            track.named = btype is not None or bool(creep)
             if btype == "None":
                 track.role = "other"
                 if track.points:

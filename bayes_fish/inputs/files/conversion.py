@@ -27,7 +27,32 @@ def convert(draft: Draft, units: Units) -> Units:
     for track in draft.of_role("price"):
         currency = _currency(track, currency, draft)
         price_per = _convert_price(track, mass, units.price_per, draft)
+    for track in draft.of_role("value"):
+        currency = _currency(track, currency, draft)
+        _scale(track, Fraction(track.heading.multiple))
     return Units(mass=mass, effort=effort, currency=currency, price_per=price_per)
+
+
+def price_from_value(draft: Draft) -> None:
+    """Landed value over catch, once both are summed and in the study's units."""
+    catches = [track for track in draft.of_role("catch") if track.points]
+    for track in draft.of_role("value"):
+        if len(catches) != 1:
+            track.role = "other"
+            draft.warnings.append(f"{track.where} is not fitted: a price needs one catch to divide it by.")
+            continue
+        landed = {point.year: point.value for point in catches[0].points if point.value > 0}
+        track.role, track.apart = "price", False
+        track.points = [
+            replace(point, value=point.value / landed[point.year])
+            for point in track.points
+            if point.year in landed
+        ]
+        if not track.named:
+            draft.warnings.append(
+                f"{track.where} is taken as the value of the catch, and divided by it to give the price. "
+                f'columns = {{ value = "{track.name}" }} under [data] confirms it.'
+            )
 
 
 def _scale(track: Track, ratio: Fraction) -> None:

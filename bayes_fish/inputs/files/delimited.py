@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -26,7 +27,9 @@ def split_text(name: str, text: str, key: Key, delimiter: str | None = None) -> 
     text = _unwrapped(text)
     delimiter = delimiter or _choose(name, text[:_SAMPLE], key)
     rows = _split(name, text, delimiter, key)
-    return Grid(name, _without_padding(rows, key) if delimiter == "\t" else rows, delimiter)
+    return Grid(
+        name, _without_padding(_parted_at_spaces(rows, key), key) if delimiter == "\t" else rows, delimiter
+    )
 
 
 def _unwrapped(text: str) -> str:
@@ -95,6 +98,25 @@ def _choose(name: str, sample: str, key: Key) -> str:
 
 def _mostly_split(rows: list[Row]) -> bool:
     return sum(any(map(is_number, row.cells[:20])) for row in rows) > len(rows) / 4
+
+
+def _parted_at_spaces(rows: list[Row], key: Key) -> list[Row]:
+    """Typed by hand, a row may have spaces where the others have a tab. Such a row is as wide as they."""
+    found = header_rows(rows, key)
+    top = found[-1] if found else len(rows)
+    widths = Counter(len(row.cells) for row in rows[top + 1 :] if any(map(is_number, row.cells)))
+    width = max(widths, key=lambda count: (widths[count], count), default=0)
+    dated = any(is_calendar_year(row.cells[0]) for row in rows[top + 1 : top + 3])  # and so not R's row names
+
+    def parted(row: Row, gaps: tuple[str, ...]) -> Row:
+        for gap in gaps if len(row.cells) < width else ():
+            cells: list[Cell] = [part for cell in row.cells for part in re.split(gap, str(cell))]
+            if len(cells) == width:
+                return Row(row.number, cells)
+        return row
+
+    header = [parted(row, (" {2,}", r" +(?![(\[])")[: 1 + dated]) for row in rows[top : top + 1]]
+    return [*rows[:top], *header, *(parted(row, (" {2,}",)) for row in rows[top + 1 :])]
 
 
 def _without_padding(rows: list[Row], key: Key) -> list[Row]:

@@ -23,6 +23,10 @@ class Track:
     blanks: dict[int, str] = field(default_factory=dict)
     apart: bool = False  # keeps its own name, and is not summed with others of its role
     weight: float | None = None  # of a vessel class, in standard vessels
+    named: bool = True  # its role is the study's word or the format's, and no guess from its header
+    part: str = ""  # the fleet or area of its rows, where the column has a track for each
+    is_total: bool = False  # its part is labelled as the sum of the others
+    times_asked: bool = False  # the study sums its months, whole years or not
 
 
 @dataclass

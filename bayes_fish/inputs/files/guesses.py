@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from bayes_fish.inputs.errors import InputError
+from bayes_fish.inputs.errors import Mendable
 from bayes_fish.inputs.files.draft import listed
 from bayes_fish.inputs.files.grid import shown
-from bayes_fish.inputs.files.headers import heading
+from bayes_fish.inputs.files.headers import heading, is_label, is_model_output
 from bayes_fish.inputs.files.reading import read_stock, read_stocks
 from bayes_fish.inputs.files.source import DataSource
 from bayes_fish.inputs.series import Series, Stock, Units
@@ -35,10 +35,16 @@ class Guesses:
 def guess_data(path: Path) -> Guesses:
     """Raises the reader's error for a file that no entry would mend."""
     guesses = Guesses(path)
-    stocks = read_stocks(DataSource(file=path.name), Units(), path.parent)
-    (name, stock), second = next(stocks), next(stocks, None)
-    if isinstance(stock, InputError):
-        raise stock
+    while True:
+        stocks = read_stocks(DataSource(file=path.name, **guesses.entries), Units(), path.parent)
+        (name, stock), second = next(stocks), next(stocks, None)
+        if isinstance(stock, Stock):
+            break
+        mend = next((fault for fault in stock.faults if isinstance(fault, Mendable)), None)
+        if mend is None or mend.entries.keys() & guesses.entries.keys():
+            raise stock
+        for key, value in mend.entries.items():
+            guesses.add(key, value, mend.reason)
     if second:
         reason = f"the first of several stocks; the next is {shown(second[0])}. `bayes-fish batch` fits all."
         guesses.add("stock", name, reason)
@@ -66,6 +72,7 @@ def _columns(stock: Stock) -> Iterator[tuple[str, Series, str]]:
     if stock.of_kind("catch"):
         return
     unknown = [series for series in stock.of_kind("other") if heading(series.name).unknown]
+    unknown = [series for series in unknown if not is_model_output(series.name) and not is_label(series.name)]
     if weights := [series for series in unknown if heading(series.name).mass]:
         yield "catch", _fullest(weights), "No header says catch. This is the fullest column of weights."
     elif len(unknown) == 1:

@@ -9,7 +9,9 @@ from typing import Literal, TypeAlias
 from bayes_fish.inputs import units
 from bayes_fish.inputs.files.grid import Cell, label
 
-Role: TypeAlias = Literal["catch", "effort", "index", "biomass", "price", "deflator", "vessels", "other"]
+Role: TypeAlias = Literal[
+    "catch", "effort", "index", "biomass", "price", "value", "deflator", "vessels", "other"
+]
 Companion: TypeAlias = Literal["log_sd", "cv", "time"]
 
 
@@ -23,12 +25,15 @@ _YEAR = re.compile(
 )
 _LOOSE_YEAR = re.compile(r"(?:fishing )?season|time|date|period|time start|fecha|temporada|saison|datum")
 _STOCK = re.compile(r"(?:fish ?)?stock(?: ?(?:id|name|code|label|key label|long))?|assess ?id")
-_LOOSE_STOCK = re.compile(r"species|(?:common|species|scientific) ?name|fishery|taxon")
+_LOOSE_STOCK = re.compile(r"(?:asfis )?species(?: ?(?:name|code))?|(?:common|scientific) ?name|fishery|taxon")
+_LABEL = re.compile(r"(?:fleet|gear|area|region|zone|division|country|seas|season|sex)(?: (?:id|code|no))?")
+_MONTH = re.compile(r"months?|mon|mth|mo|mm|mes|mois|monat|maand|mese")
+_QUARTER = re.compile(r"quarters?|qtr|quart|q|trimestre|quartal")
 # The first that matches gives the role, so "catch per unit effort" is an index and "price index" is not.
 _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
     ("deflator", _any_of("deflator|cpi|(?:^|consumer |producer |wholesale )price index")),
-    ("effort", re.compile("^effort index$")),
-    ("other", re.compile("^(?:catch|landings) index$")),
+    ("effort", re.compile(r"^(?!.*\b(?:catch|per|[cln]pue)\b)(?=.*\beffort\b).*\b(?:index|idx)\b")),
+    ("other", re.compile(r"^(?:total )?(?:catch|landings) (?:index|idx)$|^index of (?:catch|landings)$")),
     ("price", _any_of("prices?|precios?|prix|preis|preco")),
     (
         "index",
@@ -47,8 +52,9 @@ _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
     (
         "catch",
         _any_of(
-            "catch|catches|landings?|landed|yields?|harvests?|removals|^ct$|obs c|^(?:total )?production$"
-            "|capturas?|captures?|desembarques?|debarquements?|fang|fangst|anlandungen"
+            "catch|catches|landings?|landed|yields?|harvests?|removals|^ct$|^t[cl]best$|obs c"
+            "|^(?:total )?production$|capturas?|captures?|desembarques?|debarquements?"
+            "|fang|fangst|anlandungen"
         ),
     ),
     (
@@ -64,7 +70,15 @@ _NEAR_MISS = _any_of(
     "|pred|predicted|fit|fitted|resid|residuals?|log|ln|limit|quota|tac|advice|advised|target|sustainable"
     "|value|revenue|cost|share|percent|pct|proportion|ratio|change|cumulative|by catch|bycatch|discards?"
     "|lag|lagged|flag|notes?|comments?|source|units?$|type|code|id|date|month|length|age|creep"
+    "|fuel|diesel|bait|[bf]?msy|forecast|projected|mortality|exploitation|anomaly|rank|sample size"
 )
+# Words that keep a column from being an index, even in a file of indices.
+_NO_ABUNDANCE = _any_of("sst|temp|temperature|nao|enso|rainfall|quota|tac|month|quarter|sample size")
+_VALUE = re.compile(
+    r"(?:(?:total|gross|landed|landings?|catch|ex ?vessel|first sale|dockside) )*"
+    r"(?:values?|revenues?|earnings|turnover|valor|valeur)(?: of (?:the )?(?:landings|catch))?"
+)
+_MODEL_OUTPUT = re.compile(r"tb(?:best)?|ssb|tn|erbest|[a-z]+ ?div [a-z ]+|.*\b(?:model(?:led)?|fitted)\b.*")
 _DERIVED = _any_of("lower|upper|[lu]c[il]|ci|log|ln|log 10|pred|predicted|fitted|residuals?|cumulative")
 _SD = _any_of(
     "(?:(?:log|ln) ?)?(?:sd|se|s d|s e|sigma|std? ?dev|std ?err(?:or)?|standard "
@@ -125,6 +139,53 @@ def year_rank(cell: Cell) -> int:
     return _rank(cell, _YEAR, _LOOSE_YEAR)
 
 
+def parts_of_year(header: str) -> int:
+    """12 for a header that means the month, 4 for the quarter, else 0."""
+    return 12 if _MONTH.fullmatch(_bare(header)) else 4 if _QUARTER.fullmatch(_bare(header)) else 0
+
+
+def is_label(header: str) -> bool:
+    """Whether a header is that of a code for the fleet, place or season, and so of no measurement."""
+    return bool(_LABEL.fullmatch(_bare(header)))
+
+
+def is_unit_header(header: str) -> bool:
+    return _bare(header) in ("unit", "units", "unit name", "unit of measure", "unidad", "unite")
+
+
+def is_model_output(header: str) -> bool:
+    """Whether a header names an assessment's estimate, as the RAM Legacy database does."""
+    return bool(_MODEL_OUTPUT.fullmatch(_bare(header)))
+
+
+def denies(header: str, role: Role) -> bool:
+    """Whether a header says that its column is something else, in a file that is given for the `role`."""
+    found = heading(header)
+    alike = ("index", "biomass") if role in ("index", "biomass") else (role,)
+    words = words_of(header)
+    return found.role not in (*alike, "other") or bool(_DERIVED.search(words) or _NO_ABUNDANCE.search(words))
+
+
+def _plain_mass(header: str) -> str | None:
+    """The unit of a header that gives a mass, and no rate."""
+    found = heading(header, "biomass")
+    if (
+        not found.mass
+        or _RATE.search(header.casefold())
+        or re.search(r"[cln]pue|cpua|\brates?\b", found.words)
+    ):
+        return None
+    if any(units.find(word) or word in ("tow", "haul", "set", "trip") for word in _after_mass(header)):
+        return None  # kg_km2, kg h-1
+    unit = units.find(f"{found.multiple} {found.mass}" if found.multiple > 1 else found.mass, "mass")
+    small = unit and unit.size < 1000 and "biomass" not in found.words  # kilograms are seldom the stock's
+    return unit.name if unit and not small else None
+
+
+def _after_mass(header: str) -> list[str]:
+    return units.spelling((_mass_in(header) or ("", ""))[1]).split()
+
+
 def stock_rank(cell: Cell) -> int:
     return _rank(cell, _STOCK, _LOOSE_STOCK)
 
@@ -175,8 +236,13 @@ def heading(header: str, role: Role | None = None) -> Heading:
     found = role or _guess_role(words, core, unit, spelt)
     if found == "price":
         return Heading(words, found, unit, *_price_unit(spelt))
+    if found == "value":
+        money = re.sub(
+            r"\b(k|M)(?=[€$£]|USD|EUR|GBP)", lambda m: "1000 " if m[1] == "k" else "million ", spelt
+        )
+        return Heading(words, found, unit, None, units.split_multiple(money)[0], _price_unit(money)[2])
     if found == "index":
-        return Heading(words, found, unit)
+        return Heading(words, found, unit, _plain_mass(header))
     in_brackets = _mass_in(unit)
     if found in ("catch", "biomass", "other") and (mass := in_brackets or _mass_in(spelt)):
         rest = f"{mass[1]} {words}" if in_brackets and not inline else mass[1]
@@ -203,12 +269,21 @@ def _as_companion(header: str, words: str, unit: str) -> Heading | None:
 
 def _guess_role(words: str, core: str, unit: str, spelt: str) -> Role:
     """`core` is `words` less a unit of mass, and `spelt` the whole header."""
+    rate = bool(_RATE.search(spelt.casefold()))
+    money = bool(_CURRENCY.search(units.spelling(re.sub(r"\b[kM](?=USD|EUR|GBP)", "", spelt))))
+    bare = " ".join(_CURRENCY.sub(" ", units.split_multiple(words)[1]).removesuffix(" in ").split())
+    if _VALUE.fullmatch(bare) and not rate and (money or bare not in ("value", "values", "valor", "valeur")):
+        return "value"
     if _NEAR_MISS.search(words.replace("per unit", "per")) or _DERIVED.search(words_of(unit)):
         return "other"
     roles = (role for text in (words, core) for role, pattern in _ROLES if pattern.search(text))
     role: Role = next(roles, "other")
-    if role in ("catch", "biomass") and (
-        _RATE.search(spelt.casefold()) or _CURRENCY.search(spelt.casefold())
-    ):
-        return "other"
-    return role
+    if role == "catch" and money and not rate and _CURRENCY.search(units.spelling(unit) or words):
+        return "value"
+    denied = {
+        "catch": rate or money,
+        "biomass": rate or money,
+        "effort": bool(re.search(r"(?:/|\bper) ?(?:boat|vessel|fisher)", spelt.casefold())),
+        "index": bool(units.find(unit, "time") or _CURRENCY.search(units.spelling(unit))),
+    }
+    return "other" if denied.get(role) else role

@@ -1,15 +1,16 @@
 """The columns that say which year and which stock a row is of."""
 
+import math
 import re
 from itertools import pairwise
 
 from bayes_fish.inputs.errors import InputError, suggestion
 from bayes_fish.inputs.files.grid import Cell, label
-from bayes_fish.inputs.files.headers import heading, stock_rank, year_rank
-from bayes_fish.inputs.files.numbers import is_missing, is_number
+from bayes_fish.inputs.files.headers import heading, parts_of_year, stock_rank, year_rank
+from bayes_fish.inputs.files.numbers import is_missing, is_number, parse
 from bayes_fish.inputs.files.source import DataSource
 from bayes_fish.inputs.files.table import Table
-from bayes_fish.inputs.files.years import is_calendar_year, is_year, moment
+from bayes_fish.inputs.files.years import is_calendar_year, is_year, moment, share_of_year
 
 _ROW_NAMES = re.compile(
     r"|x|\.\.\.1|unnamed: ?0|#|no\.?|s\.?l?\.? ?no\.?|serial|row|rownames|id|index|level_0"
@@ -77,7 +78,7 @@ def stock_column(table: Table, source: DataSource, year: int) -> int | None:
     """A column headed "stock"; or "species", where that is what tells rows of one year apart."""
     if source.columns.stock:
         return table.find(source.columns.stock, "columns.stock")
-    ignored = _ignored(table, source)
+    ignored = _ignored(table, source) | {table.headers.index(header) for header in table.summed}
     ranked = sorted((-stock_rank(header), at) for at, header in enumerate(table.headers) if at not in ignored)
     ranked = [(rank, at) for rank, at in ranked if rank]
     if not ranked:
@@ -88,10 +89,36 @@ def stock_column(table: Table, source: DataSource, year: int) -> int | None:
         names = {row.at(at) for row in rows}
         parts_rows = len({(row.at(at), row.at(year)) for row in rows}) > years
         amounts = len(names) > max(len(rows) / 2, 1) and sum(map(is_number, names)) > len(names) / 2
-        chosen = source.stock in {label(name) for name in names}
+        chosen = source.stock in {label(name) for name in names} or table.headers[at] in table.chosen
+        chosen = chosen or (table.melted and not amounts)
         if chosen or parts_rows or (rank == -2 and not amounts):
             return at
     return None
+
+
+def month_column(table: Table, year: int, keys: list[int]) -> int | None:
+    """A column of months or quarters, where that is what tells rows of one year apart."""
+    for at, header in enumerate(table.headers):
+        if not (parts := parts_of_year(header)) or at in (year, *keys):
+            continue
+        rows = [row for row in table.rows if share_of_year(row.at(at), parts) is not None]
+        labels = [[row.at(key) for key in (year, *keys)] for row in rows]
+        timed = {(*cells, row.at(at)) for cells, row in zip(labels, rows, strict=True)}
+        if len(rows) > len(table.rows) / 3 and len(timed) > len(set(map(tuple, labels))):
+            return at
+    return None
+
+
+def adds_up(table: Table, total: int, parts: list[int]) -> bool:
+    """Whether one column is the sum of two or more others, in four rows of five."""
+    rows = [row for row in table.rows[:_SAMPLE] if is_number(row.at(total))]
+
+    def matches(mark: str) -> int:
+        sums = (sum(parse(row.at(at), mark) or 0.0 for at in parts) for row in rows)
+        given = (parse(row.at(total), mark) or 0.0 for row in rows)
+        return sum(math.isclose(*pair, rel_tol=0.01) for pair in zip(sums, given, strict=True))
+
+    return len(parts) > 1 and max(map(matches, ".,")) >= 0.8 * len(rows)
 
 
 def is_row_names(table: Table, position: int) -> bool:

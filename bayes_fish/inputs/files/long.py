@@ -10,10 +10,10 @@ from typing import cast, get_args
 from bayes_fish.inputs.errors import suggestion
 from bayes_fish.inputs.files.draft import Draft, Numbers, Readers, Track
 from bayes_fish.inputs.files.grid import Cell, Row, exact, is_comment, label, shown
-from bayes_fish.inputs.files.headers import Role, squeezed, year_rank
+from bayes_fish.inputs.files.headers import Role, heading, is_unit_header, squeezed, stock_rank, year_rank
 from bayes_fish.inputs.files.numbers import is_number
 from bayes_fish.inputs.files.rows import dated_rows, is_summary
-from bayes_fish.inputs.files.source import DataSource
+from bayes_fish.inputs.files.source import Columns, DataSource
 from bayes_fish.inputs.files.table import Table
 from bayes_fish.inputs.files.years import is_year
 from bayes_fish.inputs.limits import MOST_CELLS, MOST_COLUMNS
@@ -60,7 +60,7 @@ def long_readers(table: Table, source: DataSource) -> Readers:
     table.warnings += [
         f"{table.name}, {table.column(position)} is no part of the long layout, and is not used."
         for position, header in enumerate(table.headers)
-        if header and position not in at.values() and header not in source.ignore
+        if header and position not in at.values() and header not in (*source.ignore, *table.chosen)
     ]
     groups: dict[str | None, list[Row]] = {}
     for row in table.rows:
@@ -111,27 +111,74 @@ def _read(
     draft.tracks += tracks.values()
 
 
-def widened(table: Table) -> Table:
-    """A table of year, variable and value, with a column for each variable; any other table as it is."""
-    keys = [squeezed(header) for header in table.headers]
-    names = [at for at, key in enumerate(keys) if key in _NAMES]
-    if "value" not in keys or len(names) != 1:
+def widened(table: Table, source: DataSource, role: Role = "catch") -> Table:
+    """A table with all its values in one column, given a column for each variable. Any other, as it is.
+
+    Where years ran across and no label says what the values are, they take the `role`.
+    """
+    values = [at for at, header in enumerate(table.headers) if squeezed(header) == "value"]
+    named = [header for key in Columns.model_fields for header in source.columns.of(key) or ()]
+    if len(values) != 1 or any(table.matching(header) == values for header in named):
         return table
-    value, name = keys.index("value"), names[0]
-    kept = [at for at, key in enumerate(keys) if key and at not in (value, name)]
-    if not all(year_rank(table.headers[at]) or keys[at] == "stock" for at in kept):
+    value, name = values[0], _variable_column(table, values[0])
+    if name is None and table.melted:
+        return _as_role(table, value, role)
+    others = [heading(header) for at, header in enumerate(table.headers) if at not in (value, name)]
+    if name is None or any(found.role != "other" for found in others):
         return table
-    variables = list(dict.fromkeys(label(row.at(name)) for row in table.rows if row.at(value) != ""))
-    if len(variables) > MOST_COLUMNS or len(variables) * len(table.rows) > MOST_CELLS:
-        return table
-    rows = [
-        Row(
-            row.number,
-            [
-                *(row.at(at) for at in kept),
-                *(row.at(value) if one == label(row.at(name)) else "" for one in variables),
-            ],
-        )
+    errors = [at for at, header in enumerate(table.headers) if heading(header).companion in ("cv", "log_sd")]
+    kept = [at for at, header in enumerate(table.headers) if header and at not in (value, name, *errors)]
+    columns = dict.fromkeys(
+        (label(row.at(name)), at)
         for row in table.rows
-    ]
-    return replace(table, headers=[*(table.headers[at] for at in kept), *variables], rows=rows, notes={})
+        for at in (value, *errors)
+        if row.at(value) != "" and row.at(at) != ""
+    )
+    if len(columns) > MOST_COLUMNS or len(columns) * len(table.rows) > MOST_CELLS:
+        return table
+
+    def cells(row: Row) -> list[Cell]:
+        own = label(row.at(name))
+        return [*(row.at(at) for at in kept), *(row.at(at) if one == own else "" for one, at in columns)]
+
+    headers = [one if at == value else f"{one} {table.headers[at]}" for one, at in columns]
+    return replace(
+        table,
+        headers=[*(table.headers[at] for at in kept), *headers],
+        rows=[Row(row.number, cells(row)) for row in table.rows],
+        notes={},
+        stacked=True,
+        chosen=[header for header in table.chosen if header != table.headers[name]],
+    )
+
+
+def _variable_column(table: Table, value: int) -> int | None:
+    """The column that says what each value is: by its labels, its header, or errors beside the values."""
+    labels = {
+        at: {label(row.at(at)) for row in table.rows if row.at(value) != ""}
+        for at, header in enumerate(table.headers[:50])
+        if at != value and header not in table.summed
+        if not (year_rank(header) or stock_rank(header) or is_unit_header(header))
+    }
+    worded = [at for at, names in labels.items() if not any(map(is_number, names)) and any(names)]
+    headed = [at for at in labels if squeezed(table.headers[at]) in _NAMES]
+    telling = [at for at in worded if any(heading(name).role != "other" for name in list(labels[at])[:200])]
+    with_errors = any(heading(header).companion in ("cv", "log_sd") for header in table.headers)
+    for found in (telling, headed * (not table.melted), worded * with_errors):
+        if len(found) == 1:
+            return found[0]
+    return None
+
+
+def _as_role(table: Table, value: int, role: Role) -> Table:
+    said = {heading(label(cell)).role for row in table.remarks for cell in row.cells if cell != ""}
+    if role == "catch" and said - {"other"} and "catch" not in said:
+        return table
+    warnings = [*table.warnings]
+    if role == "catch" and "catch" not in said and not any(map(is_unit_header, table.headers)):
+        warnings.append(
+            f"{table.name}: nothing says what the values are, and they are taken as the catch. "
+            'columns = { catch = "value" } under [data] confirms it.'
+        )
+    headers = [role if at == value else header for at, header in enumerate(table.headers)]
+    return replace(table, headers=headers, warnings=warnings, stacked=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,14 +14,11 @@ from bayes_fish.inputs.files.cmsy import Entry, IdFile, read_id_file
 from bayes_fish.inputs.files.draft import Draft, Reader, Readers
 from bayes_fish.inputs.files.grid import label, shown
 from bayes_fish.inputs.files.headers import squeezed
-from bayes_fish.inputs.files.jabba import joined_readers
-from bayes_fish.inputs.files.long import is_long, long_readers, widened
+from bayes_fish.inputs.files.joining import joined_readers
 from bayes_fish.inputs.files.rows import is_summary
 from bayes_fish.inputs.files.source import DataSource
-from bayes_fish.inputs.files.spict import is_spict, spict_readers
 from bayes_fish.inputs.files.table import Table, load_grid, year_key, yearly_table
 from bayes_fish.inputs.files.text import Decoded, decode, locate_file, read_bytes
-from bayes_fish.inputs.files.wide import wide_readers
 from bayes_fish.inputs.files.workbook import is_workbook
 from bayes_fish.inputs.limits import MOST_FILE_BYTES
 from bayes_fish.inputs.series import Stock, Units
@@ -44,7 +41,7 @@ def read_stocks(source: DataSource, units: Units, folder: Path) -> Iterator[tupl
 
 
 def stock_from_frame(frame: "pd.DataFrame", source: DataSource, units: Units) -> Stock:
-    """The year is a column or the frame's index. Of `source`, the keys that name files are not used."""
+    """The year is a column or the frame's index. The frame stands for `file`; other files join it."""
     return _open_frame(frame, source).one(units)
 
 
@@ -55,7 +52,8 @@ def stocks_from_frame(
 
 
 def _open_frame(frame: "pd.DataFrame", source: DataSource) -> "_Stocks":
-    readers = _table_readers(yearly_table(frames.frame_grid(frame), source), source)
+    source = source.model_copy(update={"catch": None})
+    readers = joined_readers(source, yearly_table(frames.frame_grid(frame), source), partial(_load, Path()))
     ids = read_id_file(locate_file(Path(), source.settings), source) if source.settings else None
     return _Stocks.of(readers, frames.NAME, "stock", source, ids)
 
@@ -158,35 +156,24 @@ class _Stocks:
 
 
 def _open(source: DataSource, folder: Path) -> _Stocks:
-    main = source.file or source.catch
-    if not main:
-        raise InputError('[data] names no file. Add file = "series.csv", or JABBA\'s `catch` and `index`.')
-
-    def load(written: str, data: bytes | None = None) -> Table:
-        return yearly_table(load_grid(locate_file(folder, written), year_key(source), source, data), source)
-
-    path = locate_file(folder, main)
-    if source.index:
-        readers = joined_readers(main, source.index, source, load)
-    elif source.catch:
-        readers = wide_readers(load(main), source, "catch")
-    else:
-        data = read_bytes(path, MOST_FILE_BYTES)
-        decoded = (
-            Decoded("") if is_workbook(data) else decode(data, path.name, source.encoding, source.names())
+    if not source.main_file:
+        raise InputError(
+            '[data] names no file. Add file = "series.csv", or a file for each series, such as `catch`.'
         )
-        readers = (
-            aspic_readers(path.name, decoded, source)
-            if is_aspic(decoded.text)
-            else _table_readers(load(main, data), source)
-        )
+    path = locate_file(folder, source.main_file)
+    data = read_bytes(path, MOST_FILE_BYTES)
+    decoded = Decoded("") if is_workbook(data) else decode(data, path.name, source.encoding, source.names())
+    main = (
+        aspic_readers(path.name, decoded, source)
+        if is_aspic(decoded.text)
+        else _load(folder, source.at("catch"), data)
+    )
+    readers = joined_readers(source, main, partial(_load, folder))
     ids = read_id_file(locate_file(folder, source.settings), source) if source.settings else None
     return _Stocks.of(readers, path.name, label(path.stem), source, ids)
 
 
-def _table_readers(table: Table, source: DataSource) -> Readers:
-    if is_spict(table):
-        return spict_readers(table, source)
-    if is_long(table):
-        return long_readers(table, source)
-    return wide_readers(table if source.columns.catch else widened(table), source)
+def _load(folder: Path, source: DataSource, data: bytes | None = None) -> Table:
+    if not source.file:
+        raise InputError("[data] names a sheet with no file. Add `file` beside it.")
+    return yearly_table(load_grid(locate_file(folder, source.file), year_key(source), source, data), source)

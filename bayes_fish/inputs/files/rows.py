@@ -9,7 +9,7 @@ from itertools import pairwise
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.files.draft import Draft
 from bayes_fish.inputs.files.grid import Cell, Row, is_comment, label, shown
-from bayes_fish.inputs.files.headers import words_of, year_rank
+from bayes_fish.inputs.files.headers import heading, words_of, year_rank
 from bayes_fish.inputs.files.numbers import is_missing, is_number, parse
 from bayes_fish.inputs.files.table import Table
 from bayes_fish.inputs.files.years import Moment, is_calendar_year, is_year, read_moments
@@ -150,6 +150,16 @@ def _explain(table: Table, row: Row, year: int, used: Sequence[int], below: bool
                 f"{table.line(row)}: {shown(next(filter(None, row.cells)))} is not parted like the other "
                 "rows. Correct it."
             )
+        elif not below and (words := [label(row.at(at)) for at in used if not is_missing(row.at(at))]):
+            units = any(heading(f"catch ({word})").mass for word in words)
+            (draft.faults if units else draft.warnings).append(
+                f"{table.line(row)}: {shown(', '.join(words))} "
+                + (
+                    "gives a unit in the midst of the data. Keep a column in one unit, given in its header."
+                    if units
+                    else "is not data, and is skipped."
+                )
+            )
         return
     if below and re.match(r"\W*[^\W\d]{3}", str(cell)) and not is_missing(cell):
         draft.warnings.append(
@@ -168,7 +178,7 @@ def _explain(table: Table, row: Row, year: int, used: Sequence[int], below: bool
 
 def check_widths(table: Table, rows: Sequence[Row], draft: Draft) -> None:
     """A row of another length than the header has probably slipped a column."""
-    if table.delimiter is None or table.turned or not rows:
+    if table.delimiter is None or table.turned or table.melted or not rows:
         return
     width = max((at + 1 for at, header in enumerate(table.headers) if header), default=0)
     usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0]

@@ -1,8 +1,17 @@
 """The [data] table of a study: where the series are, and how to read them."""
 
-from typing import Literal, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import ConfigDict, Field, NonNegativeFloat, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    NonNegativeFloat,
+    Tag,
+    field_validator,
+    model_validator,
+)
 
 from bayes_fish.inputs.series import Section
 
@@ -12,8 +21,31 @@ SdKind: TypeAlias = Literal["log_sd", "cv", "cv_percent", "absolute"]
 _WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "point": ".", "dot": "."}
 
 
+_SEVERAL = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else (value,))
+_Label: TypeAlias = Annotated[str, Field(coerce_numbers_to_str=True)]
+Where: TypeAlias = dict[str, Annotated[tuple[_Label, ...], _SEVERAL, Field(min_length=1)]]
+FILES = ("catch", "effort", "price", "index", "biomass", "index_sd")
+
+
+class DataFile(Section):
+    """One table among a study's several. With no `file`, it is in the study's main one."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    file: str | None = None
+    sheet: str | None = None
+    where: Where = Field(default_factory=dict)
+
+
+# Brackets keep the tags out of the messages.
+FileEntry: TypeAlias = Annotated[
+    Annotated[str, Tag("[path]")] | Annotated[DataFile, Tag("[table]")],
+    Discriminator(lambda entry: "[table]" if isinstance(entry, dict | DataFile) else "[path]"),
+]
+
+
 class Columns(Section):
-    """The header of each role. A list under `catch`, `effort` or `vessels` is summed.
+    """The header of each role. A list under `catch`, `effort`, `value` or `vessels` is summed.
 
     `log_sd` and `cv` map an index's header to that of its errors; with one index, a header is enough.
     """
@@ -27,6 +59,7 @@ class Columns(Section):
     index: Headers = None
     biomass: Headers = None
     price: str | None = None
+    value: Headers = None
     deflator: str | None = None
     vessels: Headers = None
     log_sd: str | dict[str, str] | None = None
@@ -46,13 +79,18 @@ class DataSource(Section):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     file: str | None = None
-    catch: str | None = None
-    index: str | None = None
-    index_sd: str | None = None
+    catch: FileEntry | None = None
+    effort: FileEntry | None = None
+    price: FileEntry | None = None
+    index: FileEntry | None = None
+    biomass: FileEntry | None = None
+    index_sd: FileEntry | None = None
     settings: str | None = None
     columns: Columns = Columns()
     effort_weights: dict[str, NonNegativeFloat] = Field(default_factory=dict)
-    ignore: tuple[str, ...] = ()
+    ignore: Annotated[tuple[str, ...], _SEVERAL] = ()
+    where: Where = Field(default_factory=dict)
+    sum_over: Annotated[tuple[str, ...], _SEVERAL] = ()
     sheet: str | None = None
     stock: str | None = None
     first_year: int | None = None
@@ -63,10 +101,12 @@ class DataSource(Section):
     sd_is: SdKind | None = None
     missing_catch: Literal["refuse", "zero", "interpolate"] = "refuse"
 
-    @field_validator("ignore", mode="before")
+    @model_validator(mode="before")
     @classmethod
-    def _one_or_many(cls, value: object) -> object:
-        return (value,) if isinstance(value, str) else value
+    def _file_with_sheet(cls, entries: Any) -> Any:
+        if isinstance(entries, dict) and isinstance(entries.get("file"), dict):
+            return entries | {"file": None} | entries["file"]
+        return entries
 
     @field_validator("decimal", "delimiter", mode="before")
     @classmethod
@@ -87,10 +127,12 @@ class DataSource(Section):
                 "give either `file` or `catch`, which both name a file; a header goes in columns = "
                 '{ catch = "..." }'
             )
-        if self.index_sd and not self.index:
+        if self.index_sd and not (self.index or self.biomass):
             raise ValueError("`index_sd` needs `index`, the file of the indices that it belongs to")
         if self.effort_weights and self.columns.effort:
             raise ValueError("give either `effort_weights` or columns.effort")
+        if self.columns.price and self.columns.value:
+            raise ValueError("give either columns.price or columns.value, from which the price follows")
         if self.first_year is not None and self.last_year is not None and self.first_year > self.last_year:
             raise ValueError(f"first_year {self.first_year} is after last_year {self.last_year}")
         return self
@@ -98,4 +140,16 @@ class DataSource(Section):
     def names(self) -> list[str]:
         """Every header and stock that the study names, and so expects to find in the file."""
         headers = [header for role in Columns.model_fields for header in self.columns.of(role) or ()]
-        return [*headers, *self.effort_weights, *self.ignore, *filter(None, [self.stock])]
+        labels = [*self.sum_over, *self.where, *(name for names in self.where.values() for name in names)]
+        return [*headers, *self.effort_weights, *self.ignore, *labels, *filter(None, [self.stock])]
+
+    @property
+    def main_file(self) -> str | None:
+        return self.file or (self.catch.file if isinstance(self.catch, DataFile) else self.catch)
+
+    def at(self, key: str) -> Self:
+        """The source with the file, sheet and rows that the entry under `key` gives."""
+        entry = getattr(self, key)
+        entry = entry if isinstance(entry, DataFile) else DataFile(file=entry)
+        own = {"file": entry.file or self.main_file, "sheet": entry.sheet or self.sheet}
+        return self.model_copy(update=own | {"where": self.where | entry.where})

@@ -55,6 +55,7 @@ def _read(table: Table, source: DataSource, draft: Draft) -> None:
         draft.tracks.append(track)
         if role != "index":
             _add_totals(track, entries, offset, draft)
+            note_zero_catch(track, draft)
         else:
             _add_snapshots(track, entries, offset, source, draft)
         if any(entry.weight not in (None, 1.0) for entry in entries) and (
@@ -67,6 +68,14 @@ def _read(table: Table, source: DataSource, draft: Draft) -> None:
             "factors are only "
             'relative. If an index\'s are log sds or CVs, set sd_is = "log_sd" or "cv" under [data].'
         )
+
+
+def note_zero_catch(track: Track, draft: Draft) -> None:
+    draft.warn_of(
+        [point.place for point in track.points if point.value == 0 and track.role == "catch"],
+        "a catch of zero is a year with no fishing here, where SPiCT drops it as unknown. If it is unknown, "
+        'leave it blank and set missing_catch = "interpolate" under [data].',
+    )
 
 
 def _fleets(table: Table, source: DataSource, draft: Draft) -> dict[int, list[_Entry]]:

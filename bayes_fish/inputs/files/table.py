@@ -1,16 +1,16 @@
 """The table in a grid: its header, found under any titles, and the rows below."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from pathlib import Path
 
 from bayes_fish.inputs.errors import InputError, suggestion
+from bayes_fish.inputs.files import across
 from bayes_fish.inputs.files.delimited import split_text
 from bayes_fish.inputs.files.grid import (
     HEADER_WITHIN,
-    Cell,
     Grid,
     Key,
     Row,
@@ -20,18 +20,23 @@ from bayes_fish.inputs.files.grid import (
     label,
     shown,
 )
+from bayes_fish.inputs.files.header_rows import add_rows_above, take_rows_below
 from bayes_fish.inputs.files.headers import heading, squeezed, year_rank
 from bayes_fish.inputs.files.numbers import decimal_mark, is_missing, is_number
 from bayes_fish.inputs.files.source import DataSource
 from bayes_fish.inputs.files.text import decode, read_bytes
 from bayes_fish.inputs.files.workbook import is_workbook, read_sheet
-from bayes_fish.inputs.files.years import is_calendar_year, is_year, moment
+from bayes_fish.inputs.files.years import is_calendar_year, is_year
 from bayes_fish.inputs.limits import MOST_FILE_BYTES
+
+_STOCK_SYNTHESIS = re.compile(
+    r"^#V3\.\d\d|^\s*\d+\s+#_(?:styr|startyr|nseas)\b", re.IGNORECASE | re.MULTILINE
+)
 
 
 @dataclass
 class Table:
-    """`notes` holds what stands under each header in a row of units."""
+    """`notes` holds what stands under each header in a row of units, and `remarks` the titles."""
 
     name: str
     headers: list[str]
@@ -41,6 +46,11 @@ class Table:
     warnings: list[str] = field(default_factory=list)
     garbled: bool = False
     turned: bool = False  # the years ran across the file
+    melted: bool = False  # so they did, and each value has been given a row
+    stacked: bool = False  # the file had all its values in one column
+    remarks: list[Row] = field(default_factory=list)
+    chosen: list[str] = field(default_factory=list)  # the headers that `where` names
+    summed: list[str] = field(default_factory=list)  # and those that `sum_over` does
 
     def column(self, position: int) -> str:
         header = self.headers[position] if position < len(self.headers) else ""
@@ -69,12 +79,12 @@ class Table:
             at for at in everything if key == squeezed(heading(self.headers[at]).words)
         ]
 
-    def find(self, header: str, setting: str) -> int:
+    def find(self, header: str, setting: str, section: str = "[data]") -> int:
         """The one column that a setting of the study names."""
         found = self.matching(header)
         if len(found) == 1:
             return found[0]
-        start = f"{self.name}: [data] {setting} names {shown(header)}, but"
+        start = f"{self.name}: {section} {setting} names {shown(header)}, but"
         if found:
             raise InputError(f"{start} {len(found)} columns have that header. Give each its own.")
         raise InputError(f"{start} there is no such column. {suggestion(header, filter(None, self.headers))}")
@@ -95,12 +105,7 @@ def year_key(source: DataSource) -> Key:
 def load_grid(path: Path, key: Key, source: DataSource, data: bytes | None = None) -> Grid:
     data = read_bytes(path, MOST_FILE_BYTES) if data is None else data
     if is_workbook(data):
-        return read_sheet(
-            path.name,
-            data,
-            source.sheet,
-            lambda grid: bool(header_rows(grid.rows, key) or _years_across(grid)),
-        )
+        return read_sheet(path.name, data, source.sheet, lambda grid: _holds_table(grid, key))
     decoded = decode(data, path.name, source.encoding, source.names())
     if (
         decoded.text.lstrip()[:9]
@@ -110,10 +115,25 @@ def load_grid(path: Path, key: Key, source: DataSource, data: bytes | None = Non
         raise InputError(
             f"{path.name}: this is a web page or a document, not a table. Save it as .xlsx or CSV."
         )
+    if _STOCK_SYNTHESIS.search(decoded.text[:20_000]):
+        raise InputError(
+            f"{path.name}: this is a Stock Synthesis file, which is not read. Copy its catches and indices "
+            "into tables headed 'year,fleet,catch' and 'year,fleet,index,se', and give them under [data] as "
+            '`catch` and `index`, with sum_over = ["fleet"].'
+        )
     grid = split_text(path.name, decoded.text, key, source.delimiter)
     grid.garbled = not decoded.plausible
     grid.warnings += decoded.warnings(path.name)
     return grid
+
+
+def _holds_table(grid: Grid, key: Key) -> bool:
+    """Whatever their header, years down the side of numbers make a table."""
+    starts = [[cell for cell in row.cells[:50] if cell != ""] for row in grid.rows]
+    dated = sum(
+        key.is_header("year") and is_calendar_year(c[0]) and any(map(is_number, c[1:])) for c in starts if c
+    )
+    return bool(header_rows(grid.rows, key) or across.years_across(grid) or dated >= 3)
 
 
 def keyed_table(grid: Grid, key: Key) -> Table | None:
@@ -134,8 +154,12 @@ def yearly_table(grid: Grid, source: DataSource) -> Table:
     key = year_key(source)
     if table := keyed_table(grid, key):
         return table
-    if across := _years_across(grid):
-        return _turned(grid, *across)
+    if found := across.years_across(grid):
+        melt = across.has_labelled_rows(grid, *found, source)
+        headers, cells = (across.melted if melt else across.turned)(grid, *found)
+        table = Table(grid.name, headers, cells, grid.delimiter, {}, list(grid.warnings), grid.garbled)
+        table.turned, table.melted, table.remarks = not melt, melt, grid.rows[: found[0]]
+        return table
     rows = grid.rows[:HEADER_WITHIN]
     if not rows:
         raise InputError(f"{grid.name}: there is nothing in it. Check that it is the right file or sheet.")
@@ -168,12 +192,8 @@ def _table(grid: Grid, top: int, key: Key) -> Table:
     if grid.delimiter is None:  # a workbook's row stops at its last value, so the header may stop short
         headers += [""] * (max((len(row.cells) for row in rows), default=0) - len(headers))
     table = Table(grid.name, headers, rows, grid.delimiter, {}, list(grid.warnings), grid.garbled)
-    if top:
-        _add_groups(table, grid.rows[top - 1])
-    taken = 0
-    while taken < min(len(rows), HEADER_WITHIN) and _add_second_row(table, taken, key):
-        taken += 1
-    del rows[:taken]
+    add_rows_above(table, grid.rows[:top])
+    take_rows_below(table, key)
     check_size(grid.name, len(rows), len(rows) * len(headers))
     return table
 
@@ -212,77 +232,3 @@ def _has_row_names(headers: list[str], rows: list[Row], key: Key) -> bool:
         and key.is_value(beside)
         and (here == beside or not is_calendar_year(here))
     )
-
-
-def _spread(cells: Sequence[Cell], width: int) -> list[str]:
-    """A row of merged cells, each repeated over the columns that it covers."""
-    spread: list[str] = []
-    for at in range(width):
-        text = label(cells[at]) if at < len(cells) else ""
-        spread.append(text or (spread[-1] if spread else ""))
-    return spread
-
-
-def _add_groups(table: Table, above: Row) -> None:
-    """'Catch' over 'Trawl' and 'Line' makes 'Catch Trawl' and 'Catch Line'. A title is no such group."""
-    if above.at(0) != "" and _filled(above) < 2:
-        return
-    for at, group in enumerate(_spread(above.cells, len(table.headers))):
-        header = table.headers[at]
-        if heading(group).role == "other" or heading(header).role != "other" or year_rank(header):
-            continue
-        if len(heading(group).words.split()) <= 3 and (header or above.at(at) != ""):
-            table.headers[at] = f"{group} {header}".strip()
-
-
-def _add_second_row(table: Table, index: int, key: Key) -> bool:
-    """Take a row under the header as its units, or as names within its groups. False if it is neither."""
-    row = table.rows[index]
-    if any(is_number(cell) or is_year(cell) for cell in row.cells):
-        return False
-    texts = {at: label(cell) for at, cell in enumerate(row.cells) if not is_missing(cell)}
-    texts = {at: text for at, text in texts.items() if text.strip("-=:_+ ")}
-    if not texts or is_comment(row) or (_filled(row) == 1 and row.cells[0] != ""):
-        return True
-    over_numbers = any(is_number(cell) for below in table.rows[index + 1 : index + 2] for cell in below.cells)
-    if table.notes or max(texts) >= len(table.headers) or not over_numbers:
-        return False
-    if table.delimiter == " " and len(row.cells) < len(table.headers):
-        raise InputError(
-            f"{table.line(row)}: it is not clear which columns these words belong to. Line them up."
-        )
-    groups = _spread(table.headers, len(table.headers))
-    merged = {groups[at] for at in texts if not table.headers[at]}
-    for at, text in texts.items():
-        if key.is_header(table.headers[at]):
-            continue
-        if groups[at] in merged:
-            table.headers[at] = f"{groups[at]} {text}".strip()
-        else:
-            table.notes[at] = text
-    return True
-
-
-def _years_across(grid: Grid) -> tuple[int, int] | None:
-    """The row in which the years run across, and the position of the first."""
-    for at, row in enumerate(grid.rows[:HEADER_WITHIN]):
-        cells = [cell for cell in row.cells if cell != ""]
-        positions = [position for position, cell in enumerate(row.cells) if is_calendar_year(cell)]
-        years = [found.year for position in positions if (found := moment(row.cells[position]))]
-        steps = [abs(later - earlier) == 1 for earlier, later in pairwise(years)]
-        if len(years) >= max(3, len(cells) / 2) and sum(steps) > 0.7 * len(steps) and positions[0] > 0:
-            return at, positions[0]
-    return None
-
-
-def _turned(grid: Grid, top: int, first: int) -> Table:
-    lines = [
-        grid.rows[top],
-        *(row for row in grid.rows[top + 1 :] if any(c != "" for c in row.cells[first:])),
-    ]
-    width = max(len(row.cells) for row in lines)
-    check_size(grid.name, width, width * len(lines))
-    headers = ["year", *(" ".join(filter(None, map(label, row.cells[:first]))) for row in lines[1:])]
-    rows = [Row(at + 1, [row.at(at) for row in lines]) for at in range(first, width)]
-    rows = [row for row in rows if _filled(row)]
-    return Table(grid.name, headers, rows, grid.delimiter, {}, list(grid.warnings), grid.garbled, turned=True)

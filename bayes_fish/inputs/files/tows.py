@@ -1,189 +1,252 @@
-"""A table of survey tows, as the density that each tow found in its stratum."""
+"""A table of survey tows, as the density that each tow found, by year and stratum."""
 
 import math
 import re
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TypeAlias
 
-from bayes_fish.inputs import units
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.files.draft import Draft, Numbers
 from bayes_fish.inputs.files.grid import Key, Row, is_comment, label, shown
-from bayes_fish.inputs.files.headers import words_of
+from bayes_fish.inputs.files.headers import words_of, year_rank
 from bayes_fish.inputs.files.numbers import is_missing, is_number
-from bayes_fish.inputs.files.rows import check_values, check_widths, is_summary
+from bayes_fish.inputs.files.rows import check_widths, is_summary
+from bayes_fish.inputs.files.selecting import comparable, fill_down, matching_rows
 from bayes_fish.inputs.files.source import DataSource
 from bayes_fish.inputs.files.table import Table, keyed_table, load_grid
+from bayes_fish.inputs.files.tow_columns import Measure, TowColumns, is_measure, is_stratum, tow_columns
+from bayes_fish.inputs.files.years import is_calendar_year, moment
 
-_STRATUM = re.compile(r"(?:depth )?(?:stratum|strata|strat|zone|estrato)(?: (?:id|no|name|code|number))?")
-_KEY = Key(lambda cell: bool(_STRATUM.fullmatch(words_of(label(cell)))), lambda cell: cell != "")
-# Each measure's headers, without their units, and the unit that it is wanted in.
-_MEASURES: dict[str, tuple[str, units.Dimension, str]] = {
-    "stratum area": (r"(?:(?:stratum|strata|strat|zone) )?area(?: of stratum)?|stratum size", "area", "km2"),
-    "catch": (r"(?:total )?(?:catch|catch (?:weight|wt)|weight|wt|biomass)|", "mass", "kg"),
-    "swept area": (r"swept(?: ?area)?|area ?(?:swept|towed|trawled)|(?:tow|trawled) area", "area", "km2"),
-    "distance": (r"(?:(?:tow|towed|haul) )?(?:distance|dist)(?: towed)?|(?:tow|haul) length", "length", "km"),
-    "speed": (r"(?:(?:tow|towing|haul|vessel) )?speed", "speed", "km/h"),
-    "duration": (r"(?:(?:tow|haul) )?(?:duration|dur)|(?:tow|towing|haul) time|time towed", "time", "h"),
-    "width": (r"(?:(?:net|swept|trawl|path|sweep|wing) )?width|(?:wing|net) ?spread|spread", "length", "km"),
-}
-_WAYS = (("swept area",), ("distance", "width"), ("speed", "duration", "width"))
-_EXAMPLES = {"area": "km2", "mass": "kg", "length": "m", "speed": "knots", "time": "min"}
+_KEY = Key(lambda cell: is_stratum(cell) or year_rank(cell) == 2 or is_measure(cell), lambda cell: cell != "")
+_SPECIES = re.compile(r"\b(?:species|spp?|taxon|especie|espece|(?:common|scientific|sci|latin) name|aphia)")
+_TOW = re.compile(
+    r"(?:tow|haul|station|stn|set|(?:fishing )?event|sample|lance)(?: ?(?:id|no|nr|number|code|join))?"
+    r"|(?:(?:start|shoot) )?(?:lat|lon|long|latitude|longitude)(?: start| dd)?"
+)
+_TRIP = re.compile(r"(?:cruise|vessel|ship|survey|trip|date|month|day|quarter|season)(?: \w+)?")
+WHOLE_GROUND = "all"
+
+Strata: TypeAlias = dict[str, tuple[float, tuple[float, ...]]]
+
+
+@dataclass
+class Tows:
+    """For each year and stratum, its area in km2 and each tow's mass per km2. None is a year not given."""
+
+    years: dict[int | None, Strata] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_tows(path: Path, mass: str | None) -> Strata:
+    """For each stratum of one survey, its area in km2 and each tow's catch, in `mass`, per km2 swept."""
+    years = read_tow_years(path, mass).years
+    if len(years) > 1:
+        raise InputError(f"{path.name}: the tows are of more than one year. Give each a file of its own.")
+    return checked_for_variance(path.name, next(iter(years.values())))
+
+
+def checked_for_variance(name: str, strata: Strata) -> Strata:
+    if lone := [stratum for stratum, (_, densities) in strata.items() if len(densities) == 1]:
+        remedy = "Merge it with a neighbouring stratum."
+        raise InputError(
+            *(f"{name}: stratum {shown(s)} has one tow, which gives no variance. {remedy}" for s in lone)
+        )
+    return strata
+
+
+def read_tow_years(
+    path: Path,
+    mass: str | None,
+    *,
+    sheet: str | None = None,
+    where: Mapping[str, Sequence[str]] | None = None,
+    column: str | None = None,
+    area_km2: float | None = None,
+) -> Tows:
+    """A tow with no row for the species that `where` selects caught none of it."""
+    table = keyed_table(load_grid(path, _KEY, DataSource(sheet=sheet)), _KEY)
+    if table is None or not (
+        column
+        or any(is_stratum(h) or is_measure(table.full_header(at)) for at, h in enumerate(table.headers))
+    ):
+        raise InputError(
+            f"{path.name}: no table of tows was found. Give a row for each tow, under headers such as "
+            "'year,stratum,stratum area (km2),catch (kg),swept area (km2)' or 'year,density (kg/km2)'."
+        )
+    columns = tow_columns(table, mass, column, area_km2 is None)
+    stratum = next((at for at, header in enumerate(table.headers) if is_stratum(header)), None)
+    if stratum is not None and area_km2 is not None:
+        table.warnings.append(
+            f"{table.name} gives the area of each stratum, so area_km2 is not used."
+            if columns.area
+            else f"{table.name} gives no 'stratum area (km2)', so its strata are pooled."
+        )
+        stratum = stratum if columns.area else None
+    elif area_km2 is not None:
+        columns = replace(columns, area=None)
+    ranks = [year_rank(header) for header in table.headers]
+    year = ranks.index(max(ranks)) if any(ranks) else None
+    if year is not None and not any(is_calendar_year(row.at(year)) for row in table.rows[:50]):
+        year = None
+    used = [measure.position for measure in (columns.catch, *columns.swept.values(), columns.area) if measure]
+    table.rows = [row for row in table.rows if _is_tow(row, stratum, used)]
+    if year is not None:
+        fill_down(table, year)
+    draft = Draft(path.name)
+    check_widths(table, table.rows, draft)
+    numbers = Numbers(table, table.mark(used, None), draft)
+    keys = [at for at in (year, stratum) if at is not None]
+    tows = _tows(table, where or {}, [*keys, *(measure.position for measure in columns.swept.values())])
+    found = _Reader(table, columns, numbers, year, stratum, area_km2).years(tows)
+    if draft.faults or not found:
+        raise InputError(*dict.fromkeys(draft.faults or [f"{table.name}: no tows. Give a row for each."]))
+    return Tows(found, list(dict.fromkeys([*table.warnings, *draft.warnings])))
+
+
+def _is_tow(row: Row, stratum: int | None, used: list[int]) -> bool:
+    name = row.at(stratum or 0)
+    total = is_summary(name) or is_summary(row.cells[0])
+    whole = all(is_number(row.at(at)) for at in used) and words_of(label(name)) in ("all", "overall")
+    dated = is_calendar_year(row.cells[0]) and row.cells.count("") < len(row.cells) - 1
+    return (
+        not is_comment(row) and (dated or any(is_number(row.at(at)) for at in used)) and (whole or not total)
+    )
+
+
+def _tows(table: Table, where: Mapping[str, Sequence[str]], keys: list[int]) -> list[tuple[Row, list[Row]]]:
+    """Each tow's first row, and its rows of the species. Within a tow, the `keys` are the same."""
+    words = [words_of(header) for header in table.headers]
+    names = [at for at, text in enumerate(words) if _TOW.fullmatch(text)]
+    keys = [*keys, *names, *(at for at, text in enumerate(words) if _TRIP.fullmatch(text))]
+    chosen = {table.find(header, "where", "[[survey]]"): wanted for header, wanted in where.items()}
+    kept = {
+        at: {row.number for row in matching_rows(table, at, w, "[[survey]] where")}
+        for at, w in chosen.items()
+    }
+    by_tow: dict[tuple[object, ...], list[Row]] = defaultdict(list)
+    for row in table.rows:
+        by_tow[tuple(comparable(row.at(at)) for at in keys)].append(row)
+
+    def varies_within(at: int) -> bool:
+        return bool(names) and any(len({row.at(at) for row in rows}) > 1 for rows in by_tow.values())
+
+    species = [at for at, text in enumerate(words) if _SPECIES.search(text)]
+    species = [at for at in species if len({row.at(at) for row in table.rows} - {""}) > 1]
+    of_catch = [at for at in chosen if at in species or varies_within(at)]
+    if species and not of_catch:
+        header, example = table.headers[species[0]], label(table.rows[0].at(species[0]))
+        raise InputError(
+            f"{table.name}, {table.column(species[0])}: the tows are of more than one species. Choose one "
+            f'with where = {{ "{header}" = "{example}" }} in the [[survey]], or list several to pool them.'
+        )
+
+    def among(rows: list[Row], positions: Sequence[int]) -> list[Row]:
+        return [row for row in rows if all(row.number in kept[at] for at in positions)]
+
+    of_tow = [at for at in chosen if at not in of_catch]
+    groups = [rows for every in by_tow.values() if (rows := among(every, of_tow))]
+    if not of_catch:
+        return [(row, [row]) for row in among(table.rows, of_tow)]
+    counts = [Counter(tuple(row.at(at) for at in of_catch) for row in rows) for rows in groups]
+    if names or all(max(count.values()) == 1 for count in counts):
+        return [(rows[0], among(rows, of_catch)) for rows in groups]
+    kinds = set().union(*counts)
+    with_zeros = all(count.keys() == kinds and len(set(count.values())) == 1 for count in counts)
+    if with_zeros and all(len(chosen[at]) == 1 for at in of_catch):
+        return [(row, [row]) for row in among(table.rows, list(chosen))]
+    raise InputError(
+        f"{table.name}: the tows cannot be told apart, so those that caught none of the species cannot be "
+        "counted. Add a column headed 'tow', with the number of each."
+    )
 
 
 @dataclass(frozen=True)
-class _Measure:
-    position: int
-    factor: float
+class _Reader:
+    table: Table
+    columns: TowColumns
+    numbers: Numbers
+    year: int | None
+    stratum: int | None
+    area_km2: float | None
 
+    def years(self, tows: list[tuple[Row, list[Row]]]) -> dict[int | None, Strata]:
+        grouped: dict[int | None, dict[str, list[tuple[Row, list[Row]]]]] = {}
+        areas: dict[str, list[Row]] = defaultdict(list)  # once for a stratum is enough
+        for row, catches in tows:
+            name = self._stratum(row)
+            grouped.setdefault(self._year(row), {}).setdefault(name, []).append((row, catches))
+            if self.columns.area and row.at(self.columns.area.position) != "":
+                areas[name].append(row)
+        return {
+            year: {name: self._densities(name, own, areas[name]) for name, own in strata.items()}
+            for year, strata in sorted(grouped.items(), key=lambda item: item[0] or 0)
+        }
 
-def read_tows(path: Path, mass: str | None) -> dict[str, tuple[float, tuple[float, ...]]]:
-    """For each stratum, its area in km2 and each tow's catch, in `mass`, per km2 swept."""
-    table = keyed_table(load_grid(path, _KEY, DataSource()), _KEY)
-    if table is None:
-        raise InputError(
-            f"{path.name}: no table of tows was found. Give a row for each tow, under headers such as "
-            "'stratum,stratum area (km2),catch (kg),swept area (km2)'."
-        )
-    stratum = next(at for at, header in enumerate(table.headers) if _KEY.is_header(header))
-    measures = _measures(table, mass)
-    used = [measure.position for measure in measures.values()]
-    table.rows = [row for row in table.rows if _is_tow(row, stratum, used)]
-    check_values(table, len(table.rows) * len(used))
-    draft = Draft(path.name)
-    check_widths(table, table.rows, draft)
-    _check_one_survey(table, draft)
-    numbers = Numbers(table, table.mark(used, None), draft)
-    strata: dict[str, list[Row]] = {}
-    for row in table.rows:
-        if is_missing(row.at(stratum)):
-            draft.faults.append(f"{table.place(row, stratum)}: blank. Name the stratum of every tow.")
-        else:
-            strata.setdefault(label(row.at(stratum)), []).append(row)
-    if table.garbled and (garbled := next((name for name in strata if not name.isascii()), None)):
-        draft.faults.append(
-            f"{table.name}: the stratum {shown(garbled)} is in a code page that cannot be told. Save the "
-            "file as UTF-8."
-        )
-    found = {name: _stratum(name, rows, measures, numbers) for name, rows in strata.items()}
-    if draft.faults or not found:
-        raise InputError(*dict.fromkeys(draft.faults or [f"{table.name}: no tows. Give a row for each."]))
-    return found
+    def _fault(self, row: Row, position: int, text: str) -> None:
+        self.numbers.draft.faults.append(f"{self.table.place(row, position)}: {text}")
 
-
-def _is_tow(row: Row, stratum: int, used: list[int]) -> bool:
-    total = is_summary(row.at(stratum)) or is_summary(row.cells[0])
-    whole = all(is_number(row.at(at)) for at in used) and words_of(label(row.at(stratum))) in (
-        "all",
-        "overall",
-    )
-    return not is_comment(row) and any(is_number(row.at(at)) for at in used) and (whole or not total)
-
-
-def _check_one_survey(table: Table, draft: Draft) -> None:
-    for at, header in enumerate(table.headers):
-        if words_of(header) in ("year", "species") and len({row.at(at) for row in table.rows} - {""}) > 1:
-            draft.faults.append(
-                f"{table.name}, {table.column(at)}: the tows are of more than one {words_of(header)}. "
-                "Give each a file of its own, or delete the column if they are to be pooled."
+    def _year(self, row: Row) -> int | None:
+        if self.year is None:
+            return None
+        if not (found := moment(row.at(self.year)) or moment(row.at(self.year), monthly=True)):
+            self._fault(
+                row, self.year, f"{shown(row.at(self.year))} is not a year. Give the year of every tow."
             )
+        return found.year if found else None
 
-
-def _split_unit(header: str, names: str, dimension: units.Dimension) -> tuple[str, units.Unit | None] | None:
-    """What follows the measure's name in a header, and the unit that this is; None for another measure."""
-    words = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|KM|NM)", " ", header[:200])
-    parts = units.spelling(words).split()
-    for count in range(min(len(parts), 4), -1, -1):
-        if re.fullmatch(names, " ".join(parts[:count])):
-            rest = " ".join(parts[count:])
-            unit = units.find(rest, dimension)
-            if unit or (count and (not rest or "(" in header or "[" in header or units.find(rest))):
-                before = units.spelling(re.split(r"[(\[]", words)[0])
-                return (rest, unit) if unit or re.fullmatch(names, before) or not rest else None
-    return None
-
-
-def _measures(table: Table, mass: str | None) -> dict[str, _Measure]:
-    found: dict[str, list[tuple[int, str, units.Unit | None]]] = {name: [] for name in _MEASURES}
-    for at in range(len(table.headers)):
-        for name, (names, dimension, _) in _MEASURES.items():
-            if split := _split_unit(table.full_header(at), names, dimension):
-                found[name].append((at, *split))
-    way = next((way for way in _WAYS if all(found[name] for name in way)), None)
-    faults = []
-    if way is None:
-        faults.append(
-            f"{table.name}: the area that each tow swept is not given. Add 'swept area (km2)'; or "
-            "'width (m)' with 'distance (km)'; or 'width (m)' with 'speed (knots)' and 'duration (min)'."
-        )
-    measures = {}
-    for name in ("stratum area", "catch", *(way or ())):
-        _, dimension, wanted = _MEASURES[name]
-        example = f"'{name} ({_EXAMPLES[dimension]})'"
-        if len(found[name]) != 1:
-            problem = "more than one column" if found[name] else "no column"
-            faults.append(
-                f"{table.name}: {problem} for the {name}. Have one, with a header such as {example}."
+    def _stratum(self, row: Row) -> str:
+        if self.stratum is None:
+            return WHOLE_GROUND
+        name = label(row.at(self.stratum))
+        if is_missing(name):
+            self._fault(row, self.stratum, "blank. Name the stratum of every tow.")
+        elif self.table.garbled and not name.isascii():
+            raise InputError(
+                f"{self.table.name}: the stratum {shown(name)} is in a code page that cannot be told. Save "
+                "the file as UTF-8."
             )
-            continue
-        at, written, unit = found[name][0]
-        if unit is None:
-            problem = f"{shown(written)} is not a unit of {dimension}" if written else "its unit is not given"
-            faults.append(f"{table.name}, {table.column(at)}: {problem}. Write it as in {example}.")
-        elif name == "catch" and mass is None:
-            faults.append(
-                f"{table.name}, {table.column(at)} is in {unit.name}, but the unit of the study's "
-                "catch is not known. Set `mass` under [units]."
-            )
-        else:
-            measures[name] = _Measure(
-                at, units.factor(unit.name, mass if name == "catch" and mass else wanted)
-            )
-    if faults:
-        raise InputError(*faults)
-    return measures
+        return name
 
-
-def _stratum(
-    name: str, rows: list[Row], measures: dict[str, _Measure], numbers: Numbers
-) -> tuple[float, tuple[float, ...]]:
-    table, faults = numbers.table, numbers.draft.faults
-
-    def value(row: Row, measure: str) -> float:
-        at, before = measures[measure].position, len(faults)
-        number = numbers.read(row, at)
-        if number is not None and (number > 0 or (number == 0 and measure == "catch")):
-            return number * measures[measure].factor
+    def _value(self, row: Row, measure: Measure, name: str) -> float:
+        faults = self.numbers.draft.faults
+        before, number = len(faults), self.numbers.read(row, measure.position)
+        if number is not None and (number > 0 or (number == 0 and name == "catch")):
+            return number * measure.factor
         if len(faults) == before:
-            remedy = "Write 0 for an empty tow" if measure == "catch" else "It must be above zero: correct it"
+            remedy = "Write 0 for an empty tow" if name == "catch" else "It must be above zero: correct it"
             problem = "is missing" if number is None else f"is {number:g}"
-            faults.append(
-                f"{table.place(row, at)}: the {measure} {problem}. {remedy}, or delete a failed tow."
-            )
+            self._fault(row, measure.position, f"the {name} {problem}. {remedy}, or delete a failed tow.")
         return math.nan
 
-    at = measures["stratum area"].position
-    given = [row for row in rows if row.at(at) != ""] or rows[:1]  # once for a stratum is enough
-    areas = [value(row, "stratum area") for row in given]
-    for row, area in zip(given, areas, strict=True):
-        if abs(area - areas[0]) > 1e-6 * area:
-            faults.append(
-                f"{table.place(row, at)}: stratum {shown(name)} has another area in row {given[0].number}. "
-                "Give the area of the whole stratum, the same for all its tows."
-            )
-    if len(rows) == 1:
-        faults.append(
-            f"{table.line(rows[0])}: stratum {shown(name)} has one tow, which gives no variance. "
-            "Merge it with a neighbouring stratum."
-        )
-    densities = []
-    for row in rows:
-        swept = math.prod(value(row, measure) for measure in list(measures)[2:])
-        catch = value(row, "catch")
-        densities.append(catch / swept if swept else math.inf)
-        if swept > areas[0] or math.isinf(densities[-1]) or math.isinf(areas[0]):
-            faults.append(
-                f"{table.line(row)}: {swept:g} km2 swept in a stratum of {areas[0]:g} km2 cannot be right. "
-                "Check the values, and the units in the headers."
-            )
-    return areas[0], tuple(densities)
+    def _area(self, name: str, rows: list[Row], in_any_year: list[Row]) -> float:
+        if (measure := self.columns.area) is None:
+            return self.area_km2 or math.nan
+        given = [row for row in rows if row.at(measure.position) != ""] or in_any_year[:1] or rows[:1]
+        areas = [self._value(row, measure, "stratum area") for row in given]
+        for row, area in zip(given, areas, strict=True):
+            if abs(area - areas[0]) > 1e-6 * area:
+                self._fault(
+                    row,
+                    measure.position,
+                    f"stratum {shown(name)} has another area in row {given[0].number}. Give the area of the "
+                    "whole stratum, the same for all its tows.",
+                )
+        return areas[0]
+
+    def _densities(
+        self, name: str, tows: list[tuple[Row, list[Row]]], with_area: list[Row]
+    ) -> tuple[float, tuple[float, ...]]:
+        area, densities = self._area(name, [row for row, _ in tows], with_area), []
+        for row, catches in tows:
+            swept = math.prod(self._value(row, *pair[::-1]) for pair in self.columns.swept.items())
+            catch = sum(self._value(one, self.columns.catch, "catch") for one in catches)
+            densities.append(catch / swept if swept else math.inf)
+            if (self.columns.swept and swept > area) or densities[-1] > 1e90 or area > 1e90:
+                self.numbers.draft.faults.append(
+                    f"{self.table.line(row)}: {swept:g} km2 swept in a stratum of {area:g} km2 cannot be "
+                    "right. Check the values, and the units in the headers."
+                )
+        return area, tuple(densities)

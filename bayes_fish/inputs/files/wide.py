@@ -1,24 +1,36 @@
 """A table with a row for each year and a column for each series, of one stock or many."""
 
+import re
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeAlias
 
+from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.files.draft import Draft, Numbers, Readers, Track
-from bayes_fish.inputs.files.grid import Row, shown
-from bayes_fish.inputs.files.headers import heading, squeezed
+from bayes_fish.inputs.files.grid import Row, is_comment, label, shown
+from bayes_fish.inputs.files.headers import heading, parts_of_year, squeezed
 from bayes_fish.inputs.files.index_errors import attach_errors
-from bayes_fish.inputs.files.numbers import is_missing, parse
-from bayes_fish.inputs.files.plan import Column, Part, Plan, plan_columns
+from bayes_fish.inputs.files.numbers import is_missing, is_number, parse
+from bayes_fish.inputs.files.plan import Column, Plan, Purpose, plan_columns
 from bayes_fish.inputs.files.rows import by_stock, dated_rows
+from bayes_fish.inputs.files.selecting import fill_down, is_total, repeated_years, telling_labels
 from bayes_fish.inputs.files.source import DataSource, SdKind
+from bayes_fish.inputs.files.spict import note_zero_catch
+from bayes_fish.inputs.files.summing import agreeing, once
 from bayes_fish.inputs.files.table import Table
-from bayes_fish.inputs.files.years import Moment, read_moments
+from bayes_fish.inputs.files.years import Moment, read_moments, share_of_year
 from bayes_fish.inputs.series import Point
 
+_INDICES = ("index", "biomass")
 
-def wide_readers(table: Table, source: DataSource, part: Part = "all") -> Readers:
-    plan = plan_columns(table, source, part)
+Dated: TypeAlias = list[tuple[Row, Moment]]
+
+
+def wide_readers(table: Table, source: DataSource, purpose: Purpose) -> Readers:
+    plan = plan_columns(table, source, purpose)
     used = plan.used() or [column.position for column in plan.columns]
+    if plan.parts or plan.month is not None:
+        fill_down(table, plan.year)
     layout = _Wide(table, plan, table.mark(used, source.decimal), source)
     return {name: partial(layout.read, rows) for name, rows in by_stock(table, plan.stock, plan.year).items()}
 
@@ -31,14 +43,24 @@ class _Wide:
     source: DataSource
 
     def read(self, rows: list[Row], draft: Draft) -> None:
-        draft.warnings += [*self.table.warnings, *self.plan.warnings]
-        numbers = Numbers(self.table, self.mark, draft)
-        shared = [column.position for column in self.plan.columns if column.time is None]
-        dated = dated_rows(self.table, rows, self.plan.year, shared, draft)
-        for column in self.plan.columns:
-            own = dated if column.time is None else self._own_times(rows, dated, column, column.time, draft)
-            draft.tracks.append(self._track(own, column, numbers))
+        table, plan = self.table, self.plan
+        numbers = Numbers(table, self.mark, draft)
+        shared = [column.position for column in plan.columns if column.time is None]
+        dated = self._with_months(dated_rows(table, rows, plan.year, shared, draft), draft)
+        unasked = self._unasked_labels(dated)
+        parts = self._parted(dated, [*plan.parts, *unasked])
+        unused = [text for at, text in plan.unused.items() if text and at not in unasked]
+        draft.warnings += [*table.warnings, *plan.warnings, *unused]
+        for column in (column for column in plan.columns if column.position not in unasked):
+            own = {
+                labels: self._own_times(
+                    rows if len(parts) == 1 else [row for row, _ in some], some, column, draft
+                )
+                for labels, some in parts.items()
+            }
+            draft.tracks += self._tracks(own, self._unit(dated, column), column, numbers, bool(unasked))
         numbers.finish()
+        self._note_units_in_titles(draft)
         names = [track.name for track in draft.of_role("index", "biomass")]
         names += [draft.name] * (self.plan.stock is not None)
         if self.table.garbled and (name := next((name for name in names if not name.isascii()), None)):
@@ -47,10 +69,10 @@ class _Wide:
                 'file as UTF-8, or give the code page under [data], such as encoding = "cp1251".'
             )
 
-    def _own_times(
-        self, rows: list[Row], dated: list[tuple[Row, Moment]], column: Column, time: int, draft: Draft
-    ) -> list[tuple[Row, Moment]]:
+    def _own_times(self, rows: list[Row], dated: Dated, column: Column, draft: Draft) -> Dated:
         """The rows of a series with its own times: decimal years, or shares of the row's year."""
+        if (time := column.time) is None:
+            return dated
         shares = [parse(row.at(time), self.mark) for row in rows if not is_missing(row.at(time))]
         if all(share is not None and 0 <= share < 1 for share in shares):
             return [(row, Moment(found.year, parse(row.at(time), self.mark))) for row, found in dated]
@@ -67,32 +89,137 @@ class _Wide:
                 )
         return own
 
-    def _track(self, dated: list[tuple[Row, Moment]], column: Column, numbers: Numbers) -> Track:
-        table, at = self.table, column.position
-        track = Track(
-            table.headers[at] or f"column {at + 1}",
-            column.role,
-            f"{table.name}, {table.column(at)}",
-            heading(table.full_header(at), column.role),
-            apart=column.apart,
-            weight=column.weight,
-        )
-        zero_is_missing = squeezed(track.name) == "bt"  # CMSY's convention
-        strict, header = column.role != "other", table.column(at)
+    def _with_months(self, dated: Dated, draft: Draft) -> Dated:
+        """A row with no month stands for its whole year. One of totals is left to the months."""
+        if (at := self.plan.month) is None:
+            return dated
+        timed, count = [], parts_of_year(self.table.headers[at])
         for row, found in dated:
-            place = f"{table.line(row)}, {header}"
-            value = numbers.read(row, at, strict=strict)
+            if (time := share_of_year(row.at(at), count)) is not None or is_missing(row.at(at)):
+                timed.append((row, Moment(found.year, time)))
+            elif not is_total(row.at(at)):
+                draft.faults.append(
+                    f"{self.table.place(row, at)}: {shown(row.at(at))} is not known. Write 1 to {count}."
+                )
+        years = {found.year for _, found in timed}
+        return timed + [
+            (row, found) for row, found in dated if found.year not in years and is_total(row.at(at))
+        ]
+
+    def _unasked_labels(self, dated: Dated) -> list[int]:
+        """The columns that tell a year's rows apart. They part indices; catches need the study's word."""
+        keys = [(found, *(row.at(at) for at in self.plan.parts)) for row, found in dated]
+        if len(set(keys)) == len(keys):
+            return []
+        columns = [column for column in self.plan.columns if column.time is None]
+        fitted = [column for column in columns if column.role != "other"]
+        offered = sorted({*self.plan.unused, *(c.position for c in columns if c.role == "other")})
+        found: list[int] = []
+        for column in sorted(fitted or columns, key=lambda column: column.role not in _INDICES):
+            at = column.position
+            keyed = [
+                (row, key) for (row, _), key in zip(dated, keys, strict=True) if not is_missing(row.at(at))
+            ]
+            labels = telling_labels(self.table, keyed, [other for other in offered if other != at])
+            varies = len({(key, row.at(at)) for row, key in keyed}) > len({key for _, key in keyed})
+            if labels and column.role in _INDICES:
+                found = found or labels * (varies or all(c.role in _INDICES for c in fitted))
+            elif labels and (varies or not found):
+                raise InputError(repeated_years(self.table, keyed[0][0], labels))
+        return found
+
+    def _parted(self, dated: Dated, labels: list[int]) -> dict[tuple[str, ...], Dated]:
+        parts: dict[tuple[str, ...], Dated] = {}
+        for row, found in dated:
+            parts.setdefault(tuple(label(row.at(at)) for at in labels), []).append((row, found))
+        return parts or {(): []}
+
+    def _unit(self, dated: Dated, column: Column) -> str:
+        """What a column of units says of this column's values."""
+        at = self.plan.unit
+        if at is None or column.role == "other" or not (self.table.stacked or column.role == "catch"):
+            return ""
+        given = (row for row, _ in dated if not is_missing(row.at(column.position)) and row.at(at) != "")
+        units = {label(row.at(at)).casefold(): row for row in given}
+        if len(units) > 1:
+            first, second = list(units.values())[:2]
+            raise InputError(
+                f"{self.table.place(second, at)}: {shown(second.at(at))}, but row {first.number} is in "
+                f"{shown(first.at(at))}. Convert the values to one unit, or keep one with "
+                f'where = {{ "{self.table.headers[at]}" = "{label(first.at(at))}" }} under [data].'
+            )
+        return "".join(re.sub(r"[()\[\]]", " ", label(row.at(at))) for row in units.values())
+
+    def _tracks(
+        self, parts: dict[tuple[str, ...], Dated], unit: str, column: Column, numbers: Numbers, unasked: bool
+    ) -> list[Track]:
+        """A column's tracks. Indices are never summed: each fleet's is one of its own."""
+        tracks = [self._track(dated, unit, column, numbers) for dated in parts.values()]
+        for track, labels in zip(tracks, parts, strict=True):
+            if len(parts) > 1:
+                track.part, track.is_total = " ".join(filter(None, labels)) or "?", any(map(is_total, labels))
+        filled = [track for track in tracks if track.points] or tracks[:1]
+        if len(tracks) == 1 or not (unasked or column.role == "index"):
+            return tracks
+        if len(filled) == 1 or agreeing(filled):
+            return [once(filled)]
+        if column.role not in _INDICES:
+            return [once(filled)] * (column.role != "other")
+        alone = sum(other.role in _INDICES for other in self.plan.columns) == 1
+        for track in filled:
+            plain = alone and squeezed(track.name) in ("value", "index", "obs") and not is_number(track.part)
+            track.name = track.part if plain else f"{track.name} {track.part}"
+            track.where, track.part = f"{track.where} for {shown(track.part)}", ""
+        return filled
+
+    def _track(self, dated: Dated, unit: str, column: Column, numbers: Numbers) -> Track:
+        table, at, role = self.table, column.position, column.role
+        header = table.full_header(at)
+        if unit and not heading(header).unit and not heading(header, role).mass:
+            header = f"{header} ({unit})"
+        track = Track(table.headers[at] or f"column {at + 1}", role, f"{table.name}, {table.column(at)}")
+        if unit and role == "catch" and not column.named and heading(f"catch ({unit})").role != role:
+            numbers.draft.warnings.append(
+                f"{track.where} is in {shown(unit)}, so it is not taken as a catch."
+            )
+            track.role = "other"
+        track.heading, track.apart, track.weight = heading(header, role), column.apart, column.weight
+        track.named = column.named
+        timers = [table.headers[key] for key in (self.plan.year, self.plan.month) if key is not None]
+        track.times_asked = bool(set(timers) & set(table.summed))
+        zero_is_missing = squeezed(track.name) == "bt"  # CMSY's convention
+        start = 0.0 if track.heading.words.startswith("obs i") else None  # SPiCT's: 1990 is its first day
+        blanks, where = {}, table.column(at)
+        for row, found in dated:
+            place = f"{table.line(row)}, {f'year {found.year}' if table.melted else where}"
+            value = numbers.read(row, at, strict=role != "other")
             if value is None or (value == 0 and zero_is_missing):
-                track.blanks[found.year] = place
-                continue
-            track.points.append(Point(found.year, value, None, found.time, place))
+                blanks[found.year, found.time] = place
+            else:
+                time = start if found.time is None else found.time
+                track.points.append(Point(found.year, value, None, time, place))
+        for point in track.points:  # where values were stacked, the rows of other variables are blank here
+            blanks.pop((point.year, point.time), None)
+        track.blanks = {year: place for (year, _), place in blanks.items()}
         if column.sd is not None:
             self._add_errors(track, dated, column.sd, column.sd_is, numbers)
+        if track.heading.words == "obs c":
+            note_zero_catch(track, numbers.draft)
         return track
 
-    def _add_errors(
-        self, track: Track, dated: list[tuple[Row, Moment]], at: int, kind: SdKind, numbers: Numbers
-    ) -> None:
+    def _note_units_in_titles(self, draft: Draft) -> None:
+        bare = [
+            t for t in draft.of_role("catch") if not t.heading.mass and t.where.startswith(self.table.name)
+        ]
+        for row in self.table.remarks if bare else ():
+            text = " ".join(label(cell) for cell in row.cells if cell != "")
+            if (unit := heading(text[:200], "catch").mass) and not is_comment(row):
+                draft.warnings.append(
+                    f"{self.table.name}, row {row.number}: {shown(text)} is skipped, though it speaks of "
+                    f"{unit}. If the catch is in that unit, head it '{bare[0].name} ({unit})'."
+                )
+
+    def _add_errors(self, track: Track, dated: Dated, at: int, kind: SdKind, numbers: Numbers) -> None:
         """Cells such as 25% make the column one of percentages, and then every cell must be so."""
         signed = any(str(row.at(at)).endswith("%") for row, _ in dated)
         errors = []

@@ -75,9 +75,10 @@ def _from_date(text: str) -> Moment | None:
 def _parse(text: str, monthly: bool) -> Moment | None:
     text = unicodedata.normalize("NFKC", re.sub("[²³¹⁰-⁹]", "*", text)).translate(_DASHES).casefold()
     text = _FOOTNOTE.sub("", _CLOCK.sub("", text))
+    text = re.sub(r"^(?:\[(\d{4})\]|[xy]_?(\d{4}))$", r"\1\2", text)  # as FAO and R head a column
     if re.fullmatch(r"[12][,. ']\d{3}(?:[.,]0+)?", text):  # a year formatted as an amount
         return Moment(int(text[0] + text[2:5]))
-    if re.fullmatch(r"\d{1,5}(?:[.,]0*)?|\d{4,5}[.,]\d+|\d\.\d+e\+?0?3", text):
+    if re.fullmatch(r"\d{1,5}(?:[.,]0*)?|\d{4,5}[.,]\d+|\d(?:[.,]\d+)?e\+?0{0,2}3", text):
         return _from_number(text)
     if found := re.fullmatch(r"(\d{4}|\d\d) ?[-/_] ?(\d{4}|\d\d?)", text):
         year, second = _full(found[1]), int(found[2])
@@ -93,6 +94,16 @@ def moment(cell: Cell, monthly: bool = False) -> Moment | None:
     """What a cell says by itself. 2001-02 is a split year, or February in a `monthly` column."""
     text = exact(cell) if isinstance(cell, float) else cell
     return _parse(text, monthly) if len(text) <= 40 else None
+
+
+def share_of_year(cell: Cell, parts: int) -> float | None:
+    """The start of a month (of 12 `parts`) or a quarter (of 4), given by its number or its name."""
+    text = exact(cell) if isinstance(cell, float) else cell.casefold()
+    if found := re.fullmatch(r"(?:[mqt]|qtr|quarter)? ?(\d\d?)(?:[.,]0+)?", text):
+        number = int(found[1])
+    else:
+        number = _MONTHS.index(text[:3]) + 1 if parts == 12 and text[:3] in _MONTHS else 0
+    return round((number - 1) / parts, 9) if 1 <= number <= parts else None
 
 
 def is_year(cell: Cell) -> bool:

@@ -91,7 +91,7 @@ def test_cmsy(cmsy):
         "index": {"bt": {"creep": 0.02}},
     }
     assert stocks["ling"].settings == {
-        "priors": {"r": {"low": 0.1, "high": 0.3, "source": "id.csv, r.low and r.hi"}}
+        "priors": {"r": {"low": 0.1, "high": 0.3, "schaefer": True, "source": "id.csv, r.low and r.hi"}}
     }
     assert stocks["ling"].named("bt").kind == "biomass"
     assert not stocks["hake"].of_kind("index", "biomass")

@@ -1,0 +1,82 @@
+"""Tables whose years run across: a row for each series, or for each species and area, as FAO has them."""
+
+from itertools import pairwise
+
+from bayes_fish.inputs.files.grid import HEADER_WITHIN, Cell, Grid, Row, check_size, label
+from bayes_fish.inputs.files.headers import heading, squeezed, stock_rank
+from bayes_fish.inputs.files.numbers import is_missing, is_number, parse
+from bayes_fish.inputs.files.source import DataSource
+from bayes_fish.inputs.files.years import is_calendar_year, moment
+
+_NOT_AVAILABLE = ("...", "…")  # the flag beside a zero that is none
+
+
+def years_across(grid: Grid) -> tuple[int, list[int]] | None:
+    """The row in which the years run across, and their positions."""
+    for at, row in enumerate(grid.rows[:HEADER_WITHIN]):
+        positions = [position for position, cell in enumerate(row.cells) if is_calendar_year(cell)]
+        years = [found.year for position in positions if (found := moment(row.cells[position]))]
+        steps = [abs(later - earlier) == 1 for earlier, later in pairwise(years)]
+        if len(years) < 3 or sum(steps) <= 0.7 * len(steps) or positions[0] == 0:
+            continue
+        others = [cell for cell in row.cells if cell != "" and not is_calendar_year(cell)]
+        if len(years) >= len(others) or not any(map(is_number, others)):
+            return at, positions
+    return None
+
+
+def _columns(top: Row, years: list[int]) -> tuple[list[int], bool]:
+    """The positions of the values, and whether each has a flag beside it."""
+    flagged = all(later - earlier == 2 for earlier, later in pairwise(years))
+    return (years if flagged else list(range(years[0], len(top.cells)))), flagged
+
+
+def _value(row: Row, position: int, flagged: bool) -> Cell:
+    cell = row.at(position)
+    return "" if flagged and row.at(position + 1) in _NOT_AVAILABLE and parse(cell, ".") == 0 else cell
+
+
+def has_labelled_rows(grid: Grid, top: int, years: list[int], source: DataSource) -> bool:
+    """Whether the rows are stocks or parts of one, and not each a series of its own."""
+    headers = grid.rows[top].cells[: years[0]]
+    named = {*source.where, *source.sum_over, *filter(None, [source.columns.stock])}
+    if {squeezed(name) for name in named} & {
+        squeezed(text) for header in headers for text in (label(header), heading(label(header)).words)
+    }:
+        return True
+    names = [" ".join(map(label, row.cells[: years[0]])) for row in grid.rows[top + 1 : top + HEADER_WITHIN]]
+    return (
+        any(map(stock_rank, headers))
+        and not any(source.columns.of(role) for role in ("catch", "effort", "index", "biomass"))
+        and all(heading(name).role == "other" for name in names)
+    )
+
+
+def melted(grid: Grid, top: int, years: list[int]) -> tuple[list[str], list[Row]]:
+    """A row for each value, under the headers of the labels, "year" and "value"."""
+    head, first = grid.rows[top], years[0]
+    flagged = _columns(head, years)[1]
+    lines = [row for row in grid.rows[top + 1 :] if not all(is_missing(row.at(at)) for at in years)]
+    lines = [row for row in lines if not label(row.at(0)).casefold().startswith("totals - ")]
+    check_size(grid.name, len(lines), len(lines) * len(years))
+    rows = []
+    for above, row in pairwise([head, *lines]):
+        for at in range(first):  # a merged cell's label runs on, until one to its left changes
+            if row.at(at) != "" or above is head:
+                break
+            row.cells[at] = above.at(at)
+        rows += [Row(row.number, [*row.cells[:first], head.at(at), _value(row, at, flagged)]) for at in years]
+    return [*map(label, head.cells[:first]), "year", "value"], rows
+
+
+def turned(grid: Grid, top: int, years: list[int]) -> tuple[list[str], list[Row]]:
+    """A row for each year, and a column for each of the file's rows."""
+    head, first = grid.rows[top], years[0]
+    lines = [row for row in grid.rows[top + 1 :] if any(cell != "" for cell in row.cells[first:])]
+    width = max(len(row.cells) for row in (head, *lines))
+    check_size(grid.name, width, width * (len(lines) + 1))
+    positions, flagged = _columns(head, years)
+    positions = positions if flagged else list(range(first, width))
+    rows = [Row(at + 1, [head.at(at), *(_value(row, at, flagged) for row in lines)]) for at in positions]
+    headers = ["year", *(" ".join(filter(None, map(label, row.cells[:first]))) for row in lines)]
+    return headers, [row for row in rows if row.cells.count("") < len(row.cells)]

@@ -1,0 +1,161 @@
+"""Series from several files or sheets, joined by year."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import cast
+
+from bayes_fish.inputs.errors import InputError, suggestion
+from bayes_fish.inputs.files.draft import Draft, Readers, Track
+from bayes_fish.inputs.files.grid import shown
+from bayes_fish.inputs.files.headers import Role, heading, squeezed
+from bayes_fish.inputs.files.index_errors import attach_errors
+from bayes_fish.inputs.files.long import is_long, long_readers, widened
+from bayes_fish.inputs.files.plan import Purpose
+from bayes_fish.inputs.files.selecting import selected
+from bayes_fish.inputs.files.source import FILES, Columns, DataSource, SdKind
+from bayes_fish.inputs.files.spict import is_spict, spict_readers
+from bayes_fish.inputs.files.table import Table
+from bayes_fish.inputs.files.wide import wide_readers
+
+_COMPANIONS: dict[str, Role] = {"effort": "vessels", "price": "deflator"}
+
+
+def joined_readers(source: DataSource, main: Table | Readers, load: Callable[[DataSource], Table]) -> Readers:
+    """The readers of the `main` table, each going on to the stock's other files."""
+    sources = {"catch": source.at("catch")} | {key: source.at(key) for key in FILES if getattr(source, key)}
+    tables: dict[str, Table] = {}
+    faults: list[str] = []
+    for key, own in sources.items():
+        try:
+            if table := load(own) if key != "catch" else main if isinstance(main, Table) else None:
+                for header in own.where.keys() - source.where.keys():
+                    table.find(header, f"{key}.where")
+                tables[key] = selected(table, own.where, own.sum_over)
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(*dict.fromkeys(faults))
+    plain = {
+        key for key, table in tables.items() if key != "catch" or not (is_spict(table) or is_long(table))
+    }
+    wide = {
+        key: widened(tables[key], source, _own_role(key)) if key in plain else tables[key] for key in tables
+    }
+    parts: dict[str, Readers] = {} if isinstance(main, Table) else {"catch": main}
+    for key, table in wide.items():
+        try:
+            parts[key] = _readers(key, table, source, _purpose(key, wide, source) if key in plain else None)
+        except InputError as error:
+            faults += error.faults
+    ignored = source.ignore if "catch" in plain else ()  # other formats name series there, not columns
+    if faults := faults + _unknown_headers(source, ignored, [*tables.values(), *wide.values()]):
+        raise InputError(*dict.fromkeys(faults))
+    files = {key: table.name for key, table in tables.items()}
+    if len(parts) == 1:
+        return parts["catch"]
+    return {name: partial(_read, name, parts, files, source) for name in parts["catch"]}
+
+
+def _own_role(key: str) -> Role:
+    return "index" if key == "index_sd" else cast(Role, key)
+
+
+def _purpose(key: str, tables: dict[str, Table], source: DataSource) -> Purpose:
+    """A role belongs to its own file, if it has one. Vessels go with effort, and a deflator with prices."""
+    if key == "index_sd":
+        return Purpose(("index",), "index", errors=True)
+    homes: dict[Role, str] = dict.fromkeys(Purpose().roles, "catch")
+    if source.index:
+        homes |= {"index": "index", "biomass": "index"}
+    elif source.catch:
+        del homes["index"], homes["biomass"]
+    homes |= {_own_role(own): own for own in ("effort", "price", "biomass") if own in tables}
+    homes["value"] = homes["price"]
+    for own, role in _COMPANIONS.items():
+        named, headers = source.columns.of(role), tables[own].headers if own in tables else []
+        if headers and (
+            tables[own].matching(named[0]) if named else role in (heading(h).role for h in headers)
+        ):
+            homes[role] = own
+    alone = key == "catch" and not (source.catch or source.index)
+    return Purpose(
+        tuple(role for role, home in homes.items() if home == key), None if alone else _own_role(key)
+    )
+
+
+def _readers(key: str, table: Table, source: DataSource, purpose: Purpose | None) -> Readers:
+    if purpose is None:
+        return spict_readers(table, source) if is_spict(table) else long_readers(table, source)
+    columns = source.columns
+    if purpose.errors:
+        columns = Columns(year=columns.year, stock=columns.stock)
+    if key != "catch" and columns.stock and not table.matching(columns.stock):
+        columns = columns.model_copy(update={"stock": None})
+    return wide_readers(table, source.model_copy(update={"columns": columns}), purpose)
+
+
+def _unknown_headers(source: DataSource, ignored: Sequence[str], tables: list[Table]) -> list[str]:
+    headers = [header for table in tables for header in table.headers if header]
+    start = f"{tables[0].name}: " * (len({table.name for table in tables}) == 1) if tables else ""
+    errors = {f"columns.{kind}": source.columns.of(kind) or () for kind in ("cv", "log_sd") if source.biomass}
+    return [
+        f"{start}[data] {setting} names {shown(header)}, but there is no such column. "
+        f"{suggestion(header, headers)}"
+        for setting, named in (
+            {"ignore": ignored, "where": source.where, "sum_over": source.sum_over} | errors
+        ).items()
+        for header in named
+        if not any(table.matching(header) for table in tables)
+    ]
+
+
+def _read(
+    name: str | None, parts: dict[str, Readers], files: dict[str, str], source: DataSource, draft: Draft
+) -> None:
+    errors = Draft(
+        draft.name, draft.first_year, draft.last_year, faults=draft.faults, warnings=draft.warnings
+    )
+    single = len(parts["catch"]) == 1 or source.stock is not None
+    for key, readers in parts.items():
+        into = errors if key == "index_sd" else draft
+        if name in readers or draft.name in readers:
+            readers[name if name in readers else draft.name](into)
+        elif single and len(readers) == 1 and None in (name, *readers):
+            next(iter(readers.values()))(into)
+        else:
+            draft.warnings.append(
+                f"{files[key]}: no rows are marked as those of the stock {shown(draft.name)}."
+            )
+    if errors.tracks:
+        _pair(draft, errors.of_role("index"), source, files)
+
+
+def _pair(draft: Draft, columns: list[Track], source: DataSource, files: dict[str, str]) -> None:
+    """Errors go to the index of the same name; in the order of the columns only if no name is shared."""
+    own = files.get("index") or files["biomass"]
+    indices = [track for track in draft.of_role("index", "biomass") if track.where.startswith(own)]
+    named = {squeezed(heading(column.name).about): column for column in columns}
+    named |= {squeezed(column.name): column for column in columns}
+    named |= {column.name: column for column in columns}
+    pairs = [named.get(index.name) or named.get(squeezed(index.name)) for index in indices]
+    if not any(pairs) and len(columns) == len(indices) and not source.columns.index:
+        pairs = list(columns)
+        if len(columns) > 1:
+            draft.warnings.append(
+                f"{files['index_sd']}: its headers are not those of {own}, so columns are paired in "
+                "order. Give both files the same headers to be sure."
+            )
+    for index, column in zip(indices, pairs, strict=True):
+        if column is None:
+            if index.points:
+                draft.faults.append(
+                    f"{files['index_sd']}: no column for the index {shown(index.name)}. Give this file the "
+                    f"headers of {own}."
+                )
+            continue
+        seen: dict[tuple[int, float | None], str] = {}
+        for point in column.points:
+            if seen.setdefault((point.year, point.time), point.place) != point.place:
+                draft.faults.append(f"{point.place}: the year {point.year} comes twice. Keep one row a year.")
+        by_header: SdKind = "cv" if heading(column.name).companion == "cv" else "log_sd"
+        attach_errors(index, column.points, source.sd_is or by_header, source.sd_is is not None, draft)
