@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -87,3 +88,14 @@ def cli(command, tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def holes():
+    """Every missing value that a page spells out, in its text, cells and captions."""
+
+    def found(page):
+        html = re.sub(r'(?s)src="data:[^"]*"|<(style|script)>.*?</\1>', "", page.read_text("utf-8"))
+        return re.findall(r"(?:\b(?:nan|NaN|None|inf)\b|&lt;NA&gt;|\b100% chance).{0,60}", html)
+
+    return found

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import bayes_fish
-from bayes_fish.reporting.page import page
 
 SPREAD = {"median": 0.9, "log_sd": 0.1}
 OPTIONS = {
@@ -43,7 +42,7 @@ OPTIONS = {
 
 
 @pytest.mark.parametrize("option", OPTIONS)
-def test_option(option, fishery, brief, tmp_path, caplog, pick):
+def test_option(option, fishery, brief, tmp_path, caplog, pick, holes):
     result = bayes_fish.assess(
         fishery, checks=True, sampler=brief, out=tmp_path, progress=False, **OPTIONS[option]
     )
@@ -52,7 +51,7 @@ def test_option(option, fishery, brief, tmp_path, caplog, pick):
     assert np.isfinite(pick(result.summary, "rent_forgone", "path", rate)["median"])
     assert {"retrospective", "projections", "decision", "losses", "kobe"} <= set(result.figure_names)
     assert {path.stem for path in (tmp_path / "figures").iterdir()} == set(result.figure_names), caplog.text
-    assert " nan" not in page(result._record.findings, {}, result._record.run)
+    assert not holes(tmp_path / "report.html")
 
 
 @pytest.mark.parametrize(
@@ -70,11 +69,11 @@ def test_option(option, fishery, brief, tmp_path, caplog, pick):
     ids=["no optimum", "never pays", "extinction"],
 )
 def test_a_fishery_with_no_interior_optimum_is_counted_and_reported(
-    sections, fishery, brief, tmp_path, caplog
+    sections, fishery, brief, tmp_path, caplog, holes
 ):
     result = bayes_fish.assess(fishery, sampler=brief, out=tmp_path, progress=False, **sections)
     kinds = result.tables["optimum_kinds"].query("case == 'dynamic' and kind != 'policy solved only roughly'")
     assert (kinds.groupby("discount_rate")["draws"].sum() == 120).all()
     assert "one interior optimum" not in set(kinds["kind"])
     assert "could not be drawn" not in caplog.text
-    assert " nan" not in page(result._record.findings, {}, result._record.run)
+    assert not holes(tmp_path / "report.html")

@@ -240,6 +240,18 @@ class Decision(Section):
     years: int = Field(default=30, ge=5, le=100)
 
 
+class Ices(Section):
+    """The heading of the upload for ICES Standard Graphs."""
+
+    stock_code: str = Field(min_length=1, max_length=100)
+    assessment_year: Year | None = None
+    category: Size | None = None
+    contact: str = ""
+    purpose: str = "Advice"
+    model_type: str = ""
+    model_name: str = ""
+
+
 class Sampler(Section):
     draws: int = Field(default=1000, ge=10)
     chains: int = Field(default=4, ge=2, le=64)
@@ -285,5 +297,6 @@ class Settings(Section):
     market: Market | None = None
     projection: Projection = Projection()
     decision: Decision = Decision()
+    ices: Ices | None = None
     sampler: Sampler = Sampler()
     variant: tuple[Variant, ...] = Field(default=(), max_length=30)

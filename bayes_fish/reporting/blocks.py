@@ -1,13 +1,14 @@
-"""The pieces that a section is made of. The template escapes all their text."""
+"""The pieces that a report is made of. The page and the Word document both escape all their text."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
 from bayes_fish.reporting.numbers import NONE, estimate
-from bayes_fish.reporting.view import View, first
+from bayes_fish.reporting.view import View, one
 
 
 @dataclass(frozen=True)
@@ -21,28 +22,82 @@ class Caution:
 
 
 @dataclass(frozen=True)
+class Verdict:
+    """`tone` is fail, warn or pass."""
+
+    tone: str
+    verdict: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Points:
+    """A list with bullets."""
+
+    lines: Sequence[str]
+
+
+class Tile(NamedTuple):
+    """One headline number. `beside` is the same without model error."""
+
+    title: str
+    value: str
+    unit: str = ""
+    interval: str = ""
+    note: str = ""
+    beside: str = ""
+
+
+@dataclass(frozen=True)
+class Tiles:
+    """A row of headline numbers, and a line on how to read them."""
+
+    tiles: Sequence[Tile]
+    key: str
+
+
+@dataclass(frozen=True)
 class Picture:
-    """Left out if the result has no such figure."""
+    """Left out if the result has no such figure, or if it has been shown already."""
 
     name: str
     caption: str
+    number: str = ""
 
 
 @dataclass(frozen=True)
 class Table:
-    """Left out if it has no rows. The first `words` columns are text. `tones` marks rows by verdict."""
+    """Left out if it has no rows. The first `words` columns are text. `tones` marks rows by verdict.
+
+    It is stamped if the fit failed and its numbers are `fitted`.
+    """
 
     caption: str
     head: Sequence[str]
     rows: Sequence[Sequence[str]]
     words: int = 1
-    folded: str = ""
     tones: Sequence[str] = ()
     fitted: bool = True
+    number: str = ""
 
 
-Block: TypeAlias = str | Heading | Caution | Picture | Table
-Blocks: TypeAlias = Iterator[Block]
+Block: TypeAlias = str | Heading | Caution | Verdict | Points | Tiles | Picture | Table
+
+
+@dataclass(frozen=True)
+class Main:
+    """Marks a block for the body of the report. What a section does not mark goes to the annex."""
+
+    block: Block
+
+
+Blocks: TypeAlias = Iterator[Block | Main]
+
+
+def split_interval(cell: str) -> list[str]:
+    """A cell's median and, for the line below, its interval if it has one."""
+    found = re.fullmatch(r"(.+) (\(.+ to .+\))", cell)
+    return list(found.groups()) if found else [cell]
 
 
 def estimates(
@@ -58,7 +113,7 @@ def estimates(
     rows = [
         [
             view.title(name, names.get(name, "")),
-            *(estimate(first(frame, quantity=name, **{column: case})) for case in cases),
+            *(estimate(one(frame, quantity=name, **{column: case})) for case in cases),
         ]
         for name in quantities
     ]

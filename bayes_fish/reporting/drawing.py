@@ -11,13 +11,15 @@ from PIL import Image
 
 from bayes_fish.findings.analysis import Findings
 from bayes_fish.reporting.figures.style import FIGURES, RED, SETTINGS
+from bayes_fish.reporting.fonts import set_fonts
 from bayes_fish.reporting.view import View
 
 _DPI = 170
 
 
 def available(findings: Findings) -> list[str]:
-    return [name for name, entry in FIGURES.items() if entry.possible(View(findings))]
+    view = View(findings)
+    return [name for name, entry in FIGURES.items() if entry.possible(view)]
 
 
 def draw(findings: Findings, name: str) -> Figure:
@@ -26,6 +28,7 @@ def draw(findings: Findings, name: str) -> Figure:
         page = FIGURES[name].draw(View(findings))
         if not findings.converged and name != "data":
             page.suptitle("NOT CONVERGED: do not rely on this figure", color=RED, weight="bold")
+        set_fonts(page)
     return page
 
 
@@ -37,7 +40,7 @@ def as_png(page: Figure) -> bytes:
         if not axis.get_label_text():
             axis.set_label_coords(0.5, 0.5)  # or Matplotlib measures every tick, to place no label
     with mpl.rc_context(SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.simplefilter("ignore", UserWarning)  # of letters that the font lacks
+        warnings.simplefilter("ignore", UserWarning)  # of a layout that long labels have crowded
         canvas.draw()  # savefig would draw it twice
     picture = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3])
     picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(

@@ -1,207 +1,294 @@
 """The answer, in a few numbers and plain sentences that follow from them."""
 
 import math
-from typing import NamedTuple
 
-from bayes_fish.reporting.numbers import estimate, listed, parts, percent, rate
-from bayes_fish.reporting.view import Row, View, first
+from bayes_fish.findings.advice import Advice, ModelError, ProfitableCatch, Reading, StatusVerdict
+from bayes_fish.findings.economics import DemandCurve, Economics
+from bayes_fish.findings.facts import Interval
+from bayes_fish.findings.stock import Alternatives, Production, Status
+from bayes_fish.findings.swept_area import Comparison
+from bayes_fish.reporting.blocks import Tile
+from bayes_fish.reporting.numbers import (
+    chance,
+    change,
+    estimate,
+    listed,
+    number,
+    parts,
+    percent,
+    rate,
+    with_unit,
+)
+from bayes_fish.reporting.view import Row, View, one
 
-_CHOICES = {
-    "dynamics": "the choice of annual or continuous dynamics",
-    "variants": "the variant",
-    "assumed": "whether the stock is fitted or assumed",
-}
-
-
-class Tile(NamedTuple):
-    title: str
-    value: str
-    unit: str
-    interval: str
-    note: str
-
-
-def _likelihood(p_above: float, reference: str, certain: bool) -> str:
-    side, chance = ("above", p_above) if p_above >= 0.5 else ("below", 1 - p_above)
-    if certain:
-        return f"{side} {reference}"
-    if chance < 0.66:
-        return f"about as likely to be above {reference} as below ({percent(chance)} chance {side})"
-    return f"{'very likely' if chance >= 0.9 else 'probably'} {side} {reference} ({percent(chance)} chance)"
+_OFTEN = 0.25  # share of draws
 
 
-def _recommended(view: View) -> Row | None:
-    found = view.row("recommended_catch", discount_rate=view.rate) if "economics" in view.facts else None
-    return found if found and found["defined"] > 0 else None
+def undetermined(view: View) -> bool:
+    return StatusVerdict in view and not view[StatusVerdict].determined
 
 
-def _loss(view: View, quantity: str) -> Row | None:
-    found = (
-        view.row(quantity, "path", discount_rate=view.rate, year=None) if "economics" in view.facts else None
-    )
-    return found if found and found["defined"] > 0 else None
+def _unscaled(view: View) -> bool:
+    return StatusVerdict in view and view[StatusVerdict].scale_from_default_prior
+
+
+def _tile(title: str, found: Row | Interval, unit: str, note: str, plain: Interval | None = None) -> Tile:
+    value, interval = parts(found)
+    return Tile(title, value, unit, interval, note, f"Fit alone: {estimate(plain)}" if plain else "")
+
+
+def _catch_tile(view: View) -> Tile | None:
+    mass = view.unit("catch")
+    if advice := view.get(Advice):
+        title = f"Catch advice, {advice.year}"
+        if not view.findings.converged:
+            return Tile(title, "Withheld", note="the fit failed")
+        step = advice.catch / advice.recent_catch - 1 if advice.recent_catch else math.nan
+        note = (
+            f"{change(step)} on recent catch"
+            if abs(step) > 0.005
+            else "as recent catch" * (abs(step) <= 0.005)
+        )
+        return Tile(title, number(advice.catch), mass, note=note)
+    if view.fitted or Economics not in view:
+        return None
+    note = f"at a {rate(view.rate)} discount rate"
+    if (
+        view.certain
+        and (found := view.row("recommended_catch", discount_rate=view.rate))
+        and found["defined"]
+    ):
+        return _tile(f"Optimal catch, {found['year']:.0f}", found, mass, note)
+    found = view.row("optimal_harvest", "dynamic", discount_rate=view.rate)
+    return _tile("Optimal steady catch", found, mass, note) if found and found["defined"] else None
+
+
+def _status_tiles(view: View) -> list[Tile]:
+    if not (plain := view.get(Status)):
+        return []
+    shown, made = view.get(ModelError) or plain, []
+    for title, found, alone, point, side, probability in (
+        ("Stock", shown.b_over_bmsy, plain.b_over_bmsy, "Bmsy", "below", shown.p_overfished),
+        ("Fishing", shown.f_over_fmsy, plain.f_over_fmsy, "Fmsy", "above", shown.p_overfishing),
+    ):
+        if not found:
+            continue
+        note = "" if view.certain else f"{chance(probability)} chance {side} {point}"
+        tile = _tile(f"{title}, {plain.year}", found, f"× {point}", note, None if shown is plain else alone)
+        if undetermined(view):
+            tile = tile._replace(
+                value="Not determined", unit="", interval=f"{tile.interval} × {point}", note=""
+            )
+        made.append(tile)
+    return made
+
+
+def msy(view: View) -> Interval:
+    return (view.get(ModelError) or view[Production]).msy
 
 
 def tiles(view: View) -> list[Tile]:
-    def tile(title: str, found: Row, unit: str, note: str) -> Tile:
-        value, interval = parts(found)
-        return Tile(title, value, unit, interval, note)
-
-    facts, made, mass = view.facts, [], view.unit("catch")
-    if status := facts.get("status"):
-        chance = "" if view.certain else f"{percent(status['p_overfished'])} chance below Bmsy"
-        made.append(tile(f"Stock, {status['year']}", status["b_over_bmsy"], "× Bmsy", chance))
-        if "f_over_fmsy" in status:
-            chance = "" if view.certain else f"{percent(status['p_overfishing'])} chance above Fmsy"
-            made.append(tile(f"Fishing, {status['year']}", status["f_over_fmsy"], "× Fmsy", chance))
-    if catch := _recommended(view):
-        made.append(
-            tile(f"Optimal catch, {catch['year']:.0f}", catch, mass, f"at a {rate(view.rate)} discount rate")
+    made = [*filter(None, [_catch_tile(view)]), *_status_tiles(view)]
+    note = "leaves out model error" if view.fitted else ""
+    if loss := view.total("avoidable_loss"):
+        made.append(_tile("Avoidable loss", loss, view.unit("avoidable_loss"), note))
+    elif loss := view.total("rent_forgone"):
+        made.append(_tile("Rent forgone", loss, view.unit("rent_forgone"), note))
+    if Production in view and len(made) < 4:
+        note = (
+            "not determined by the data"
+            if _unscaled(view) or undetermined(view)
+            else "the largest lasting catch"
         )
-    elif outlook := facts.get("projection"):
-        catch = first(view.table("projections"), strategy="ices", quantity="catch", year=outlook["year"])
-        made += (
-            [
-                tile(
-                    f"ICES rule catch, {outlook['year']}",
-                    catch,
-                    mass,
-                    f"advice {view.amount(outlook['ices_advice'])} (35th percentile)",
-                )
-            ]
-            if catch
-            else []
-        )
-    if loss := _loss(view, "rent_forgone"):
         made.append(
-            tile(
-                "Cost of mismanagement",
-                loss,
-                view.unit("loss"),
-                "rent forgone",
+            _tile(
+                "MSY", msy(view), view.unit("msy"), note, view[Production].msy if ModelError in view else None
             )
         )
-    if "msy" in facts and len(made) < 4:
-        made.append(tile("MSY", facts["msy"], mass, "the largest lasting catch"))
     return made
 
 
-def _status(view: View) -> str:
-    status = view.facts["status"]
-    text = (
-        f"In {status['year']} the stock was {_likelihood(1 - status['p_overfished'], 'Bmsy', view.certain)}"
-    )
-    if "p_overfishing" in status:
-        text += f", and fishing was {_likelihood(status['p_overfishing'], 'Fmsy', view.certain)}"
-    text += f". MSY is {estimate(view.facts['msy'], view.unit('msy'))}"
-    return text + (f"; that year's catch was {view.amount(status['catch'])}." if "catch" in status else ".")
-
-
-def _optimum(view: View) -> str:
-    economics = view.facts["economics"]
-    at: Row = {"case": "dynamic", "discount_rate": view.rate}
-    if economics["p_no_optimum"] == 1:
-        return "There is no economic optimum: with demand this inelastic, a smaller catch always earns more."
-    if economics["p_never_pays"] > 0.5:
+def advice(view: View) -> str:
+    """Empty for a job that advises nothing."""
+    if not (found := view.get(Advice)):
+        status = view.get(Status)
         return (
-            f"At these prices and costs fishing never pays in {percent(economics['p_never_pays'])} of "
+            "This result holds no single catch advice. One saved by release 0.2.0 has none, and no allowance "
+            "for model error: assess its study again to get both."
+            if view.fitted and status and status.catch is not None and view.study.job in ("assess", "fit")
+            else ""
+        )
+    if not view.findings.converged:
+        return "No catch is advised, because the fit did not converge."
+    opening = (
+        f"The catch in {found.year} should be no more than {view.amount(found.catch)}."
+        if found.catch > 0
+        else f"There should be no catch in {found.year}."
+    )
+    return f"{opening} {found.sentence}"
+
+
+def _likelihood(view: View, p_above: float, reference: str) -> str:
+    side, probability = ("above", p_above) if p_above >= 0.5 else ("below", 1 - p_above)
+    if view.certain:
+        return f"{side} {reference}"
+    if probability < 0.66:
+        return f"about as likely to be above {reference} as below ({chance(probability)} chance {side})"
+    word = "very likely" if probability >= 0.9 and not _unscaled(view) else "probably"
+    return f"{word} {side} {reference} ({chance(probability)} chance)"
+
+
+def _reading(view: View, name: str, found: Reading) -> str:
+    return (
+        f"{name} ({chance(found.probability)} chance): about {view.amount(found.biomass, 'biomass', 2)}, or "
+        f"{number(found.b_over_bmsy, 2)} Bmsy, fished at {number(found.f_over_fmsy, 2)} Fmsy, with an MSY of "
+        f"{view.amount(found.msy, 'msy', 2)}."
+    )
+
+
+def status(view: View) -> list[str]:
+    """One paragraph. If the status is not determined: the reason, each reading, and what would settle it."""
+    if not (plain := view.get(Status)):
+        return []
+    if not view.findings.converged:
+        return [f"The status in {plain.year} is unknown. The numbers shown only help to find the fault."]
+    if undetermined(view):
+        verdict = view[StatusVerdict]
+        readings = (
+            ("A depleted stock", verdict.depleted),
+            ("A lightly fished stock", verdict.lightly_fished),
+        )
+        return [
+            f"The status in {plain.year} is not determined. {verdict.reason}",
+            *(_reading(view, name, found) for name, found in readings if found),
+            verdict.settled_by,
+        ]
+    shown = view.get(ModelError) or plain
+    text = f"In {plain.year} the stock was {_likelihood(view, 1 - shown.p_overfished, 'Bmsy')}"
+    if shown.p_overfishing is not None:
+        text += f", and fishing was {_likelihood(view, shown.p_overfishing, 'Fmsy')}"
+    text += f". MSY is {estimate(msy(view), view.unit('msy'))}"
+    text += "." if plain.catch is None else f"; that year's catch was {view.amount(plain.catch)}."
+    if _unscaled(view):
+        text += (
+            " The stock's size and MSY rest on a default prior, and are not determined. "
+            + view[StatusVerdict].settled_by
+        )
+    return [text]
+
+
+def without_model_error(view: View, subject: str) -> str:
+    return f" {subject} out model error." if view.fitted else ""
+
+
+def optimum(view: View) -> str:
+    economics = view[Economics]
+    at: Row = {"case": "dynamic", "discount_rate": view.rate}
+    if economics.p_no_optimum == 1:
+        return "There is no economic optimum: with demand this inelastic, a smaller catch always earns more."
+    if economics.p_never_pays > 0.5:
+        return (
+            f"At these prices and costs fishing never pays in {percent(economics.p_never_pays)} of "
             "draws, and the optimum is not to fish. Check the units of price and cost."
         )
     text = (
-        f"Optimal management would hold the stock at {view.say('optimal_biomass', **at)} and take "
-        f"{view.say('optimal_harvest', **at)} a year, with an effort of {view.say('optimal_effort', **at)}"
+        f"In the long run, optimal management would hold the stock at {view.say('optimal_biomass', **at)} "
+        f"and take {view.say('optimal_harvest', **at)} a year, with an effort of "
+        f"{view.say('optimal_effort', **at)}"
     )
-    today = economics["effort"]["median"]
-    text += f" against {parts(economics['effort'])[0]} today." if math.isfinite(today) else "."
-    if economics["p_unsteady"] >= 0.25:
-        share = "" if view.certain else f" in {percent(economics['p_unsteady'])} of draws"
-        text += f" On paper, fishing in pulses or to extinction pays more still{share}."
-    return text
+    text += f" against {parts(economics.effort)[0]} today." if math.isfinite(economics.effort.median) else "."
+    return text + without_model_error(view, "This optimum leaves")
 
 
-def _cost(view: View, rent: Row, notional: Row) -> str:
-    years, money = view.series("rent_forgone", "path")["year"], view.unit("loss")
-    what = "rent" if view.facts["economics"]["objective"] == "profit" else "welfare"
-    text = (
-        f"From {years.min():.0f} to {years.max():.0f} the fishery gave up {estimate(rent, money)} of {what}"
-    )
-    text += f", discounted to {years.min():.0f}" * (view.rate > 0)
-    text += ", so the record may have done as well as the optimum" * (rent["lower"] <= 0)
-    return text + (
-        f". The notional loss is {estimate(notional, money)}. The two differ because the notional loss "
-        f"{'is not discounted, ' * (view.rate > 0)}counts the same gap in the stock again every year, and "
-        "gives no credit for years of excess catch. "
-        + (
-            f"Quote the avoidable loss, {estimate(avoidable, money)}, which one harvest rule could save."
-            if (avoidable := _loss(view, "avoidable_loss"))
-            else "The first is the one to quote."
+def profitable_catch(view: View) -> str:
+    if not (found := view.get(ProfitableCatch)):
+        return ""
+    value = "present value" if found.discount_rate else "benefit"
+    if found.unrestricted <= found.within_advice * 1.005:
+        text = (
+            f"The most profitable catch, {view.amount(found.within_advice)}, lies within the advice, so "
+            "caution costs nothing."
         )
-    )
+    else:
+        text = (
+            f"The most profitable catch within the advice is {view.amount(found.within_advice)}. Without "
+            f"that limit it would be {view.amount(found.unrestricted)}, so this year's caution costs "
+            f"{view.amount(found.cost_of_caution, 'npv', 2)} of expected {value}."
+        )
+    return text + without_model_error(view, "These figures leave")
 
 
-def _outlook(view: View) -> str:
-    outlook = view.facts["projection"]
-    limit = (
-        f"the chance of falling below {outlook['limit']:g} Bmsy within {rate(outlook['risk'])} in each of "
-        f"the next {outlook['years']} years"
-    )
-    text = f"For {outlook['year']} the ICES rule advises {view.amount(outlook['ices_advice'])}. "
-    if math.isnan(outlook["safe_catch"]):
-        return text + f"Not even a closure keeps {limit}."
-    return text + f"A constant catch of up to {view.amount(outlook['safe_catch'])} keeps {limit}."
-
-
-def depends(view: View, table: str, subject: str) -> str:
-    """Whether the advice depends on the choice among one table's fits."""
-    found = view.facts[table]
-    low, high = (pick(found["status"], key=found["status"].get) for pick in (min, max))
-    status = {
-        name: parts(first(view.table(table), fit=name, quantity="b_over_bmsy") or {})[0]
-        for name in (low, high)
-    }
-    catches = [
-        parts(
-            first(
-                view.table(table),
-                fit=pick(found["catch"], key=found["catch"].get),
-                quantity=found["catch_is"],
-            )
-            or {}
-        )[0]
-        for pick in (min, max)
-    ]
-    catch = "optimal catch" if found["catch_is"] == "recommended_catch" else "catch at Fmsy"
+def loss(view: View) -> str:
+    rent, notional, avoidable = map(view.total, ("rent_forgone", "notional_loss", "avoidable_loss"))
+    if not rent or not notional:
+        return ""
+    years, money = view.series("rent_forgone", "path")["year"], view.unit("rent_forgone")
+    span = f"From {years.min():.0f} to {years.max():.0f}"
+    discounted = f", discounted to {years.min():.0f}" * (view.rate > 0)
+    what = "rent" if view[Economics].objective == "profit" else "welfare"
+    if avoidable:
+        text = f"{span} the avoidable loss of {what} was {estimate(avoidable, money)}{discounted}. "
+        text += "Quote this figure: it is what one harvest rule, acting on noisy estimates, would have added"
+        if avoidable["median"] <= 0:
+            text += ". It is not above zero, so the record did as well as that rule"
+        elif avoidable["lower"] <= 0:
+            text += ". Its interval includes zero, so a loss is not certain"
+        text += f". Rent forgone, {estimate(rent, money)}, assumes a manager who knew the true stock."
+    else:
+        pulses = view[Economics].p_unsteady >= _OFTEN
+        text = (
+            f"{span} the fishery gave up {estimate(rent, money)} of {what}{discounted}"
+            f"{', measured against fishing in pulses' * pulses}. Quote this only as an upper limit: it "
+            "assumes a manager who knew the true stock."
+        )
     return (
-        f"The advice {'depends' if found['depends'] else 'does not depend much'} on {subject}: median "
-        f"B/Bmsy runs from {status[low]} ({low}) to {status[high]} ({high}), "
-        f"and next year's {catch} from {catches[0]} to "
-        f"{catches[1]}{' ' + view.unit('catch') if view.unit('catch') else ''}."
-        + (f" These did not converge: {listed(found['failed'])}." if found["failed"] else "")
+        f"{text} The notional loss, {estimate(notional, money)}, "
+        f"{'is not discounted, ' * (view.rate > 0)}counts the same gap in the stock every year, and gives "
+        "no credit for excess catch."
+        + without_model_error(view, "All of them leave" if avoidable else "Both leave")
     )
 
 
-def sentences(view: View) -> list[str]:
-    facts, made = view.facts, []
-    if "status" in facts:
-        made.append(_status(view))
-    if "economics" in facts:
-        made.append(_optimum(view))
-    if (rent := _loss(view, "rent_forgone")) and (notional := _loss(view, "notional_loss")):
-        made.append(_cost(view, rent, notional))
-    if "projection" in facts:
-        made.append(_outlook(view))
-    if "anchors" in facts:
-        made.append(depends(view, "anchors", "what sets the stock's size"))
-    made += [
-        depends(view, table, subject)
-        for table, subject in _CHOICES.items()
-        if facts.get(table, {}).get("depends")
-    ]
-    if facts["job"] in ("assess", "economics") and "economics" not in facts:
-        lacking = "cost of effort" if facts["fleet_index"] else "index of catch over effort in its fit"
-        lacking = lacking if "demand" in facts else "prices"
-        made.append(
-            f"The study has no {lacking}, so there is no economic optimum and no cost of mismanagement "
-            "to give."
-        )
-    return made
+def comparison(view: View) -> str:
+    if not (found := view.get(Comparison)):
+        return ""
+    text = (
+        f"Swept-area biomass is {estimate(found.ratio)} times what the {found.surveys} "
+        f"survey{'s' * (found.surveys > 1)} found. "
+    )
+    if found.conflict:
+        return text + "The two conflict: at least one is biased by more than its stated uncertainty."
+    return text + (
+        "No conflict is shown, but that is not agreement: the test would often miss an error smaller than a "
+        f"factor of {number(found.detectable, 2)}."
+    )
+
+
+def depends(view: View, kind: type[Alternatives], subject: str, catches: bool = True) -> str:
+    """Whether the results depend on the choice among the fits of one table."""
+    found, table = view[kind], view.table(kind.key)
+
+    def ends(medians: dict[str, float], quantity: str) -> list[tuple[str, str]]:
+        fits = [pick(medians, key=medians.__getitem__) for pick in (min, max)]
+        return [(parts(one(table, fit=fit, quantity=quantity) or {})[0], fit) for fit in fits]
+
+    (low, lowest), (high, highest) = ends(found.status, "b_over_bmsy")
+    text = (
+        f"The results {'depend' if found.depends else 'do not depend much'} on {subject}: median B/Bmsy runs "
+        f"from {low} ({lowest}) to {high} ({highest})"
+    )
+    if catches:
+        (least, _), (most, _) = ends(found.catch, found.catch_is)
+        catch = "optimal catch" if found.catch_is == "recommended_catch" else "catch at Fmsy"
+        text += f", and next year's {catch} from {least} to {with_unit(most, view.unit('catch'))}"
+    return text + "." + (f" These did not converge: {listed(list(found.failed))}." if found.failed else "")
+
+
+def no_economics(view: View) -> str:
+    if view.study.job not in ("assess", "economics") or Economics in view:
+        return ""
+    lacking = "cost of effort" if view.study.fleet_index else "index of catch over effort in its fit"
+    return (
+        f"The study has no {lacking if DemandCurve in view else 'prices'}, so there is no economic optimum "
+        "and no cost of mismanagement to give."
+    )

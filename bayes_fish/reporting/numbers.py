@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from bayes_fish.findings.facts import Interval
+
 NONE = "–"
 _EXACT_DIGITS = 6
 _SCALES = ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"))
@@ -45,9 +47,9 @@ def exact(value: Any) -> str:
     return number(value, _EXACT_DIGITS)
 
 
-def parts(found: Mapping[str, Any], centre: str = "median") -> tuple[str, str]:
+def parts(found: Mapping[str, Any] | Interval, centre: str = "median") -> tuple[str, str]:
     """The centre and the interval. Each reaches the second digit of the distance to the nearer end."""
-    middle, lower, upper = found[centre], found["lower"], found["upper"]
+    middle, lower, upper = map(dict(found).__getitem__, (centre, "lower", "upper"))
     if (
         _missing(middle)
         or _missing(lower)
@@ -71,7 +73,7 @@ def parts(found: Mapping[str, Any], centre: str = "median") -> tuple[str, str]:
     return show(middle) + (word if middle else ""), f"{show(lower)} to {show(upper)}{word}"
 
 
-def estimate(found: Mapping[str, Any] | None, unit: str = "", centre: str = "median") -> str:
+def estimate(found: Mapping[str, Any] | Interval | None, unit: str = "", centre: str = "median") -> str:
     """As "1,230 t (1,050 to 1,480)"."""
     if found is None:
         return NONE
@@ -84,10 +86,26 @@ def with_unit(text: str, unit: str | None) -> str:
 
 
 def percent(share: Any) -> str:
-    """A probability. It reads 0% or 100% only if no draw says otherwise."""
+    """A share of draws. It reads 0% or 100% only if no draw says otherwise."""
     if _missing(share):
         return NONE
     return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
+def chance(probability: Any) -> str:
+    """A probability. No number of draws can show that it is 0% or 100%."""
+    return NONE if _missing(probability) else percent(min(max(probability, 0.001), 0.999))
+
+
+def change(fraction: Any) -> str:
+    """As "+12%"."""
+    if _missing(fraction) or math.isinf(fraction):
+        return NONE
+    return f"{fraction:+,.0%}".replace("-", "−") if abs(fraction) > 0.005 else "0%"
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def rate(value: float) -> str:

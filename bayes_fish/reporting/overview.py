@@ -10,7 +10,8 @@ from bayes_fish.reporting.blocks import Table
 from bayes_fish.reporting.drawing import as_png
 from bayes_fish.reporting.figures.stock import kobe_ground
 from bayes_fish.reporting.figures.style import BLUE, RED, SETTINGS, legend, single
-from bayes_fish.reporting.numbers import estimate, percent, rate
+from bayes_fish.reporting.layout import credit
+from bayes_fish.reporting.numbers import chance, estimate, rate
 from bayes_fish.reporting.page import template
 from bayes_fish.reporting.view import records, where
 
@@ -51,7 +52,7 @@ def overview(stocks: pd.DataFrame, run: Mapping[str, Any]) -> tuple[str, bytes]:
             row["reason"],
             str(row["year"] or ""),
             *(shown(row, name) for name in ("b_over_bmsy", "f_over_fmsy", "msy")),
-            percent(row["p_overfished"]),
+            chance(row["p_overfished"]),
         ]
         for row in records(stocks)
     ]
@@ -60,10 +61,12 @@ def overview(stocks: pd.DataFrame, run: Mapping[str, Any]) -> tuple[str, bytes]:
         "of the catch. Do not rely on a stock that did not converge."
     )
     head = ["Stock", "Verdict", "Notes", "Year", "B/Bmsy", "F/Fmsy", "MSY", "Chance below Bmsy"]
-    table = Table(caption, head, rows, 3, tones=[_TONES[verdict] for verdict in stocks["verdict"]])
+    table = Table(
+        caption, head, rows, 3, tones=[_TONES[verdict] for verdict in stocks["verdict"]], number="1"
+    )
     sound, kobe = where(stocks, verdict="converged"), _kobe(stocks)
     counts = {verdict: len(where(stocks, verdict=verdict)) for verdict in _TONES}
     low, high = int((sound["b_over_bmsy"] < 1).sum()), int((sound["f_over_fmsy"] > 1).sum())
     return template("overview.html").render(
-        table=table, kobe=kobe, counts=counts, low=low, high=high, run=run
+        table=table, kobe=kobe, counts=counts, low=low, high=high, credit=credit(run)
     ), kobe

@@ -3,7 +3,6 @@
 import base64
 import re
 import struct
-from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
@@ -11,20 +10,11 @@ import jinja2
 from markupsafe import Markup, escape
 
 from bayes_fish.findings.analysis import Findings
-from bayes_fish.reporting import headline
-from bayes_fish.reporting.blocks import Block, Heading, Picture, Table
-from bayes_fish.reporting.digest import main_rows
-from bayes_fish.reporting.sections import SECTIONS
+from bayes_fish.reporting.blocks import split_interval
+from bayes_fish.reporting.digest import main_rows, sentences
+from bayes_fish.reporting.layout import Report
 from bayes_fish.reporting.trust import trust
 from bayes_fish.reporting.view import View
-
-_KINDS = {
-    "assess": "Stock assessment",
-    "fit": "Model fit",
-    "baselines": "Classical baselines",
-    "economics": "Economics from assumed values",
-    "comparison": "Swept area against surveys",
-}
 
 
 def _prose(text: str) -> Markup:
@@ -34,8 +24,8 @@ def _prose(text: str) -> Markup:
 
 def _cell(text: str) -> Markup:
     """An interval goes under its median."""
-    found = re.fullmatch(r"(.+) \((.+ to .+)\)", text)
-    return Markup("{} <small>({})</small>").format(*found.groups()) if found else escape(text)
+    lines = split_interval(text)
+    return Markup("{} <small>{}</small>").format(*lines) if len(lines) > 1 else escape(text)
 
 
 def _image(png: bytes) -> dict[str, Any]:
@@ -65,44 +55,12 @@ def template(name: str) -> jinja2.Template:
     return environment.get_template(name)
 
 
-def _shown(block: Block, pictures: Mapping[str, bytes]) -> bool:
-    return (
-        block.name in pictures
-        if isinstance(block, Picture)
-        else bool(block.rows)
-        if isinstance(block, Table)
-        else True
-    )
-
-
-def page(findings: Findings, pictures: Mapping[str, bytes], run: Mapping[str, Any]) -> str:
-    view = View(findings)
-    written = {
-        title: [block for block in write(view) if _shown(block, pictures)]
-        for title, write in SECTIONS.items()
-    }
-    sections = {
-        title: blocks
-        for title, blocks in written.items()
-        if not all(isinstance(block, Heading) for block in blocks)
-    }
-    return template("report.html").render(
-        view=view,
-        kind=_KINDS[view.facts["job"]],
-        tiles=headline.tiles(view),
-        trust=trust(view),
-        sentences=headline.sentences(view),
-        sections=sections,
-        pictures=pictures,
-        run=run,
-    )
+def page(report: Report) -> str:
+    return template("report.html").render(report=report, credit=report.credit)
 
 
 def card(findings: Findings) -> str:
     view = View(findings)
     return template("card.html").render(
-        view=view,
-        rows=main_rows(view),
-        trust=trust(view),
-        sentences=headline.sentences(view),
+        view=view, rows=main_rows(view), trust=trust(view), sentences=sentences(view)
     )

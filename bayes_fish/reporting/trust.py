@@ -1,67 +1,164 @@
-"""How far the answer can be trusted, and why."""
+"""How far the answer can be trusted, and why, in words."""
 
+import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from bayes_fish.findings.quantities import label
+from bayes_fish.findings.advice import ModelError
+from bayes_fish.findings.check import Check
+from bayes_fish.findings.economics import CostBasis, Economics
+from bayes_fish.findings.stock import (
+    Alternatives,
+    Anchors,
+    Assumptions,
+    Dynamics,
+    FromOutside,
+    FromPriors,
+    Identification,
+    PriorInfluence,
+    Variants,
+)
+from bayes_fish.reporting.headline import undetermined
 from bayes_fish.reporting.numbers import listed, percent
 from bayes_fish.reporting.view import View
 
+CHOICES: dict[type[Alternatives], str] = {
+    Anchors: "what sets the stock's size",
+    Dynamics: "the choice of annual or continuous dynamics",
+    Variants: "the variant",
+    Assumptions: "whether the stock is fitted or assumed",
+}
+_ECHOED = {
+    "r": "the growth rate",
+    "schaefer_r": "the growth rate",
+    "K": "the carrying capacity",
+    "msy": "MSY",
+}
+_ECHOED |= {"b_over_bmsy": "the status"}
+_MISFIT = (
+    "The model misses the index for years on end, so it does not explain all that happened to the stock."
+)
+_SHIFTED = (
+    "The stock grew more or less than the model expects for years on end: catch may be misreported, or "
+    "productivity may have shifted."
+)
+# What a warning means, by the start of its check's name, the gravest first. An empty one is said elsewhere.
+_MEANINGS = {
+    "Abundance data": "No index shows the stock's trend, so its status rests on the priors and any surveys.",
+    "Swept area against surveys": "The swept area and the surveys disagree about the stock's size.",
+    "Width of": "The fit leaves the status or the fishing rate uncertain by more than a factor of ten.",
+    "Draws in which fishing never pays": (
+        "Fishing seems not to pay at all, which suggests a wrong unit of price or cost."
+    ),
+    "Unit of effort": "The cost of effort may not be in the unit of effort that the model uses.",
+    "Annual step": "The stock turns over within a year, which the annual model handles badly.",
+    "Prior against data": "The data disagree with a prior, so one of them is wrong.",
+    "Mohn's rho": "Each new year of data has revised the estimates in the same direction.",
+    "Without ": "The status hangs on a single index.",
+    "Residual trend": "The indices drift apart, so they cannot all follow the stock.",
+    "Runs test": _MISFIT,
+    "Process deviations": _SHIFTED,
+    "Hindcast": "The model forecasts the index no better than its last value does.",
+    "RMSE": "The index is noisy, so it says little about any one year.",
+    "Posterior predictive": "The index scatters more or less than the model allows.",
+    "Bmsy/K": "The production curve is implausibly skewed.",
+    "Trend in prices": "Prices drift with time, which the economics leave out.",
+    "Draws whose policy is solved only roughly": "The optimal policy is approximate in some draws.",
+    **dict.fromkeys(("Contrast in the index", "Cost of effort", "Draws with no optimum"), ""),
+}
+
 
 class Trust(NamedTuple):
-    """`tone` is fail, warn or pass."""
+    """`tone` is fail, warn or pass. `reasons` are sentences, the gravest first."""
 
     tone: str
     verdict: str
     reasons: list[str]
 
 
-def trust(view: View) -> Trust:
-    facts, checks = view.facts, view.findings.checks
-    failed, warned = (
-        [check.name for check in checks if check.verdict == verdict] for verdict in ("fail", "warn")
-    )
+def _meaning(check: Check) -> tuple[int, str]:
+    """A warning's rank and its words. One that is not listed speaks through its remedy."""
+    for rank, (start, words) in enumerate(_MEANINGS.items()):
+        if check.name.startswith(start):
+            return rank, words
+    if (
+        check.group == "Alternatives" and "convergence" not in check.name
+    ) or "echoes its prior" in check.remedy:
+        return 0, ""
+    opening = re.split(r"(?<=[.!?]) (?=[A-Z])", check.remedy)[0]
+    if check.group == "Alternatives":
+        opening = "Some of the fits that are compared did not converge."
+    return 1, f"{check.name}. {opening}" if check.name.startswith("[") else opening
 
-    reasons = []
-    if facts["job"] == "economics":
-        reasons.append("Nothing was fitted: every number follows from the study's priors.")
-    if facts.get("catch_only"):
-        reasons.append("This is a fit to catch alone, and its status rests on the priors.")
-    if facts.get("one_way"):
-        reasons.append("The index lacks contrast, so the data say little about r and K apart.")
-    if echoes := [
-        label(name)
-        for name in facts.get("echoes", [])
-        if name in ("r", "schaefer_r", "K", "msy", "b_over_bmsy")
-    ]:
-        reasons.append(f"The data add little to the prior for {listed(echoes)}.")
-    if facts.get("guessed_cost"):
-        reasons.append("The cost of effort is a default guess, and every economic figure rests on it.")
-    if 0 < (lacking := facts.get("economics", {}).get("p_no_optimum", 0)) < 1:
-        reasons.append(
+
+def _doubts(view: View) -> Iterator[str]:
+    if undetermined(view):
+        yield "The data cannot tell a depleted stock from a lightly fished one."
+    if FromPriors in view:
+        yield "Nothing was fitted: every number follows from the study's priors."
+    if outside := view.get(FromOutside):
+        unchecked = " Their convergence could not be checked." * (outside.rhat is None)
+        yield (
+            f"The draws came from {outside.source}, and their fit to the data was not checked "
+            f"here.{unchecked}"
+        )
+    if (basis := view.get(Identification)) and basis.catch_only:
+        yield "This is a fit to catch alone, and its status rests on the priors."
+    if choices := [subject for kind, subject in CHOICES.items() if kind in view and view[kind].depends]:
+        yield f"The results depend on {listed(choices, 'and on')}."
+    if basis and basis.one_way:
+        yield "The index lacks contrast, so the data say little about r and K apart."
+    echoes = view[PriorInfluence].echoes if PriorInfluence in view else ()
+    if echoed := list(dict.fromkeys(_ECHOED[name] for name in echoes if name in _ECHOED)):
+        yield f"The data add little to what was assumed about {listed(echoed)}."
+    if CostBasis in view and view[CostBasis].guessed_cost:
+        yield "The cost of effort is a default guess, and every economic figure rests on it."
+    if Economics in view and 0 < (lacking := view[Economics].p_no_optimum) < 1:
+        yield (
             f"{percent(lacking)} of draws have no economic optimum, and the economic figures leave them out."
         )
-    if warned:
-        shown = warned if len(warned) <= 5 else [*warned[:4], f"{len(warned) - 4} more"]
-        reasons.append(
-            f"{len(warned)} of {len(checks)} checks warn{'s' * (len(warned) == 1)}: {'; '.join(shown)}."
+    warned = [check for check in view.findings.checks if check.verdict == "warn"]
+    if basis and basis.catch_only:
+        warned = [check for check in warned if check.name != "Abundance data"]
+    said = dict.fromkeys(words for _, words in sorted(map(_meaning, warned), key=lambda found: found[0]))
+    yield from filter(None, said)
+
+
+def trust(view: View) -> Trust:
+    checks, reasons = view.findings.checks, list(_doubts(view))
+    if failed := [check for check in checks if check.verdict == "fail"]:
+        cause = "The fit did not converge: its draws do not describe what the data say."
+        return Trust(
+            "fail", "Do not rely on these numbers.", [cause, *dict.fromkeys(c.remedy for c in failed)]
         )
-    if failed:
-        cause = f"The fit did not converge: it failed on {listed(failed)}. The checks say what to do."
-        return Trust("fail", "Do not rely on these numbers.", [cause, *reasons])
-    if reasons:
-        return Trust("warn", "Use with care.", ["The fit converged."] * view.fitted + reasons)
+    if reasons or any(check.verdict == "warn" for check in checks):
+        return Trust("warn", "Use with care.", reasons or ["A check warns: the table of checks says which."])
     if not view.fitted:
         return Trust(
             "warn",
             "Classical estimates only.",
             ["Their intervals leave out process error, and are often too narrow."],
         )
-    scope = "" if facts["job"] == "assess" else " `assess` runs more of them."
+    scope = "" if view.study.job == "assess" else " `assess` runs more of them."
     return Trust(
         "pass",
         "No check warns.",
-        [
-            f"The fit converged, and none of its {len(checks)} checks found fault.{scope} The intervals "
-            "still assume that the model is right."
-        ],
+        [f"The fit converged, and none of its {len(checks)} checks found fault.{scope}"],
+    )
+
+
+def intervals(view: View) -> str:
+    """What the intervals allow for."""
+    if not view.fitted:
+        return ""
+    if not (error := view.get(ModelError)):
+        return (
+            "The intervals assume that the model is right. On real stocks, such intervals often miss the "
+            "status that a full assessment finds."
+        )
+    size = (
+        "as the study states it" if error.stated else "as measured against full assessments of other stocks"
+    )
+    return (
+        f"Status and MSY allow for model error, {size}. All other intervals assume that the model is right."
     )

@@ -1,16 +1,20 @@
 """Looks things up in findings."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from bayes_fish.findings import quantities
 from bayes_fish.findings.analysis import Findings
+from bayes_fish.findings.economics import Economics
+from bayes_fish.findings.facts import Facts
+from bayes_fish.findings.stock import Description, FromOutside, FromPriors, Sampling, Variants
 from bayes_fish.reporting import numbers
 
 Row = dict[str, Any]
+Record = TypeVar("Record", bound=Facts)
 POINTS = {"msy": "MSY", "mey": "MEY", "open_access": "Open access", "today": "Today"}
 
 
@@ -27,8 +31,11 @@ def where(frame: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
     return frame[kept] if wanted else frame
 
 
-def first(frame: pd.DataFrame, **wanted: Any) -> Row | None:
+def one(frame: pd.DataFrame, **wanted: Any) -> Row | None:
+    """The row with these values, if there is one. Rows that differ raise, since their order means nothing."""
     found = where(frame, **wanted)
+    if len(found) > 1 and len(found.drop_duplicates()) > 1:
+        raise LookupError(f"{len(found)} rows have {wanted}.")
     return found.iloc[0].to_dict() if len(found) else None
 
 
@@ -42,11 +49,25 @@ def distinct(frame: pd.DataFrame, column: str) -> list[Any]:
 
 @dataclass(frozen=True)
 class View:
+    """`view.get(Status)` is a record or None, `view[Status]` the record, and `Status in view` a test."""
+
     findings: Findings
+    _records: dict[type, Any] = field(default_factory=dict, repr=False)
+
+    def get(self, kind: type[Record]) -> Record | None:
+        if kind not in self._records:
+            self._records[kind] = self.findings.get(kind)
+        return self._records[kind]
+
+    def __getitem__(self, kind: type[Record]) -> Record:
+        return self.get(kind) or self.findings[kind]
+
+    def __contains__(self, kind: type[Facts]) -> bool:
+        return self.get(kind) is not None
 
     @property
-    def facts(self) -> dict[str, Any]:
-        return dict(self.findings.facts)
+    def study(self) -> Description:
+        return self[Description]
 
     @property
     def level(self) -> str:
@@ -54,21 +75,33 @@ class View:
 
     @property
     def fitted(self) -> bool:
-        return "sampler" in self.facts
+        """Whether the draws are a posterior, made here or elsewhere."""
+        return Sampling in self or FromOutside in self
 
     @property
     def certain(self) -> bool:
         """Whether every input was a plain number."""
-        return self.facts.get("draws") == 1
+        return FromPriors in self and self[FromPriors].draws == 1
 
     @property
     def basis(self) -> str:
         """The case of the summary that the advice rests on."""
-        return "ensemble" if self.has("variants") else ""
+        return "ensemble" if Variants in self else ""
 
     @property
     def rate(self) -> float:
-        return self.facts["economics"]["rates"][0]
+        return self[Economics].base_rate
+
+    @property
+    def at_bounds(self) -> list[str]:
+        """The least-squares methods that ran to a bound of their search, and so estimate nothing."""
+        rows = self.table("baselines")
+        return distinct(rows[rows["note"].str.contains("On a bound")], "method") if len(rows) else []
+
+    def total(self, loss: str) -> Row | None:
+        """A loss over the whole record at the base rate, if any draw has one."""
+        found = self.row(loss, "path", discount_rate=self.rate, year=None) if Economics in self else None
+        return found if found and found["defined"] > 0 else None
 
     def has(self, table: str, **wanted: Any) -> bool:
         return len(self.table(table, **wanted)) > 0
@@ -82,7 +115,7 @@ class View:
         return found[found["year"].notna()] if "year" in found else found.iloc[:0]
 
     def row(self, quantity: str, case: str = "", **wanted: Any) -> Row | None:
-        return first(self.table("summary"), quantity=quantity, case=case, **wanted)
+        return one(self.table("summary"), quantity=quantity, case=case, **wanted)
 
     def say(self, quantity: str, case: str = "", **wanted: Any) -> str:
         return numbers.estimate(self.row(quantity, case, **wanted), self.unit(quantity))
@@ -106,7 +139,12 @@ class View:
 def _strategy_name(view: View, kind: str, level: float) -> str:
     if kind in ("catch", "effort"):
         return f"{kind.capitalize()} {view.amount(level, kind, 4)}"
-    return {"ices": "ICES rule", "optimal": "Optimal policy"}.get(kind) or f"F = {numbers.number(level)} Fmsy"
+    if kind == "f_over_fmsy":
+        return f"F = {numbers.number(level)} Fmsy"
+    name = {"ices": "ICES rule", "optimal": "Optimal policy"}.get(kind) or numbers.capital(
+        kind.replace("_", " ")
+    )
+    return name if pd.isna(level) else f"{name} {numbers.number(level)}"
 
 
 def strategies(view: View, table: str) -> list[tuple[str, str, pd.DataFrame]]:

@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 import tomli_w
+import xarray as xr
 
 from bayes_fish import __version__
 from bayes_fish.findings.analysis import Findings
@@ -79,10 +80,22 @@ def _write_study(study: Study, folder: Path) -> None:
 
 
 def _report_files(record: Record, pictures: dict[str, bytes]) -> dict[str, bytes]:
+    """The report in both forms, its figures, and the exports."""
+    from bayes_fish.reporting.exports import kobe_tables, sag_xml
+    from bayes_fish.reporting.layout import laid_out
     from bayes_fish.reporting.page import page
+    from bayes_fish.reporting.word import word_document
 
-    html = page(record.findings, pictures, record.run).encode("utf-8")
-    return {REPORT: html} | {f"figures/{name}.png": picture for name, picture in pictures.items()}
+    findings, ices = record.findings, record.study.settings.ices
+    report = laid_out(findings, pictures, record.run)
+    files = {REPORT: page(report).encode("utf-8"), "report.docx": word_document(report)}
+    files |= {f"figures/{name}.png": picture for name, picture in pictures.items()}
+    for name, table in kobe_tables(findings, record.groups.get("posterior", xr.Dataset())).items():
+        text = marked(table, findings.converged).to_csv(index=False, lineterminator="\n", float_format="%.5g")
+        files[f"exports/{name}.csv"] = text.encode()
+    if ices and (upload := sag_xml(findings, ices, record.run)):
+        files["exports/sag.xml"] = upload
+    return files
 
 
 def save(record: Record, folder: Path, report: bool) -> None:
@@ -111,7 +124,7 @@ def save(record: Record, folder: Path, report: bool) -> None:
 
 
 def redraw(record: Record, folder: Path, run: dict[str, Any]) -> None:
-    """Replaces the report and its figures, and leaves all else as it was saved."""
+    """Replaces the report, its figures and the exports, and leaves all else as it was saved."""
     files = _report_files(record, start_drawing(record.findings, cores())())
     with explained(folder):
         for name, content in files.items():

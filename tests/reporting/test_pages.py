@@ -1,5 +1,6 @@
 """The three bundled reports, in a real browser."""
 
+import re
 import shutil
 
 import numpy as np
@@ -35,10 +36,11 @@ def assessed(request, tmp_path_factory):
     ), folder / "report.html"
 
 
-def test_it_converges_and_says_what_it_must(assessed):
+def test_it_converges_and_says_what_it_must(assessed, holes):
     result, report = assessed
     html = report.read_text(encoding="utf-8")
     assert result.converged
+    assert not holes(report)
     assert report.stat().st_size < 5e6
     assert html.count("<img") == len(result.figure_names)
     if "shrimp" in result.study.name:
@@ -78,9 +80,17 @@ def test_it_is_whole_offline_and_does_not_scroll_sideways(assessed, browser, wid
     assert page.evaluate("[...document.links].every(link => document.querySelector(link.hash))")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.locator(".trust").bounding_box()["y"] < 700
-    assert not {"nan", "None", "inf"} & set(page.inner_text("main").split())
     status = parts(pick(result.summary, "b_over_bmsy", year=result.study.observed.years[-1]))
-    assert page.inner_text(".tile .value").split()[0] == status[0]
+    assert status[0] in page.locator(".tile", has_text="Stock,").inner_text()
+    page.close()
+
+
+def test_the_sheet_fits_two_pages_and_the_body_a_quarter_of_an_hour(assessed, browser):
+    page = browser.new_page()
+    page.goto(assessed[1].as_uri())
+    assert len(page.inner_text("main").split()) < 3500
+    page.evaluate("document.querySelectorAll('nav, section, footer').forEach(part => part.remove())")
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 2
     page.close()
 
 

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from bayes_fish.findings.quantities import label
+from bayes_fish.findings.swept_area import Comparison, SweptArea
 from bayes_fish.reporting.figures.checks import overlaid
 from bayes_fish.reporting.figures.style import (
     BLUE,
@@ -22,7 +23,7 @@ from bayes_fish.reporting.figures.style import (
     short,
     single,
 )
-from bayes_fish.reporting.view import View, distinct, first, records
+from bayes_fish.reporting.view import View, distinct, one, records
 
 _NAMED_SURVEYS = 7
 
@@ -40,7 +41,7 @@ def swept_area(view: View) -> Figure:
         band(panel, swept, "year", "Swept area")
     if view.fitted:
         panel.plot(fitted["year"], fitted["median"], label="Fitted biomass", **look(1))
-    start = view.facts["years"][0]
+    start = view.study.years[0]
     places = [start - 1.5 if survey["unfished"] else survey["year"] for survey in surveys]
     for number, (survey, place) in enumerate(zip(surveys, places, strict=True)):
         offset = 0.25 * (places[:number].count(place) - (places.count(place) - 1) / 2)
@@ -65,7 +66,7 @@ def swept_area(view: View) -> Figure:
     return page
 
 
-@figure(lambda view: view.has("swept_area_width") and view.facts["swept_area"]["log_sd"] > 0)
+@figure(lambda view: view.has("swept_area_width") and view[SweptArea].log_sd > 0)
 def swept_area_width(view: View) -> Figure:
     page, panel = single(1.7)
     rows = view.table("swept_area_width").sort_values("share")
@@ -82,7 +83,7 @@ def survey_ratios(view: View) -> Figure:
     ranges(
         panel,
         [row["survey"] for row in rows] + ["All together"],
-        [*rows, view.facts["comparison"]["ratio"] | {"number": 1}],
+        [*rows, dict(view[Comparison].ratio) | {"number": 1}],
     )
     reference(panel, x=1.0)
     log_scale(panel, "x", 9)
@@ -111,7 +112,7 @@ def _side_by_side(view: View, table: str) -> Figure:
     ][:6]
     page, axes = panels(len(shown), 3, 0.75 + 0.27 * len(names))
     for place, (panel, quantity) in enumerate(zip(axes, shown, strict=True)):
-        found = [first(rows, fit=name, quantity=quantity) or {} for name in names]
+        found = [one(rows, fit=name, quantity=quantity) or {} for name in names]
         ranges(
             panel, names, [row | {"doubtful": not row["converged"]} for row in found], labelled=place % 3 == 0
         )

@@ -2,6 +2,7 @@
 
 from matplotlib.figure import Figure
 
+from bayes_fish.findings.economics import DemandCurve, Economics
 from bayes_fish.reporting.figures.style import (
     BLUE,
     GREY,
@@ -24,19 +25,15 @@ from bayes_fish.reporting.view import View, distinct, where
 
 
 def _solved(view: View, quantity: str, case: str = "") -> bool:
-    return (
-        "economics" in view.facts and bool(len(rows := view.series(quantity, case))) and rows["defined"].any()
-    )
+    return Economics in view and bool(len(rows := view.series(quantity, case))) and rows["defined"].any()
 
 
 @figure(
-    lambda view: (
-        view.has("demand_curves") and (view.has("prices") or view.facts["demand"]["form"] != "constant")
-    )
+    lambda view: view.has("demand_curves") and (view.has("prices") or view[DemandCurve].form != "constant")
 )
 def demand(view: View) -> Figure:
     page, panel = single()
-    used, curves, seen = view.facts["demand"]["form"], view.table("demand_curves"), view.table("prices")
+    used, curves, seen = view[DemandCurve].form, view.table("demand_curves"), view.table("prices")
     for number, form in enumerate(distinct(curves, "form")):
         rows = where(curves, form=form)
         if form == used:
@@ -44,14 +41,14 @@ def demand(view: View) -> Figure:
         else:
             panel.plot(rows["catch"], rows["median"], linewidth=1.1, label=form.capitalize(), **look(number))
     if len(seen):
-        if view.facts["demand"]["trend"]:
+        if view[DemandCurve].trend:
             panel.plot(seen["catch"], seen["price"], "x", color=GREY, label="As observed")
         panel.plot(
             seen["catch"],
             seen["adjusted_price"],
             "o",
             color=INK,
-            label="At the last year's level" if view.facts["demand"]["trend"] else "Observed",
+            label="At the last year's level" if view[DemandCurve].trend else "Observed",
         )
     from_zero(
         panel,
@@ -118,7 +115,7 @@ def losses(view: View) -> Figure:
 @figure(lambda view: view.has("harvest_rules") and view.table("harvest_rules")["defined"].any())
 def harvest_rules(view: View) -> Figure:
     page, (left, right) = panels(2, height=2.8, sharex=True)
-    for number, discount in enumerate(view.facts["economics"]["rates"]):
+    for number, discount in enumerate(view[Economics].rates):
         rows = view.table("harvest_rules", quantity="feedback_harvest", discount_rate=discount)
         rows = rows[rows["defined"] >= 0.5]
         if number == 0:

@@ -22,7 +22,7 @@ from bayes_fish.reporting.figures.style import (
     short,
     single,
 )
-from bayes_fish.reporting.view import POINTS, View, distinct, first, where
+from bayes_fish.reporting.view import POINTS, View, distinct, one, where
 
 
 @figure(
@@ -57,7 +57,7 @@ def revenue_and_cost(view: View) -> Figure:
         )
     for marker, (point, name) in zip(MARKERS, POINTS.items(), strict=False):
         x, y = (
-            (first(points, point=point, quantity=quantity) or {}).get("median", math.nan)
+            (one(points, point=point, quantity=quantity) or {}).get("median", math.nan)
             for quantity in ("effort", "revenue")
         )
         panel.plot(x, y, marker, color=INK, markerfacecolor="white", markersize=7, label=name)

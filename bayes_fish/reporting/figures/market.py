@@ -2,6 +2,7 @@
 
 from matplotlib.figure import Figure
 
+from bayes_fish.findings.economics import MarketRisk
 from bayes_fish.reporting.figures.style import (
     BLUE,
     GREY,
@@ -50,7 +51,7 @@ def supply_and_demand(view: View) -> Figure:
         demand["price"],
         color=INK,
         linewidth=2.2,
-        label=f"Demand, {view.facts['market']['first']}",
+        label=f"Demand, {view[MarketRisk].first}",
     )
     left.set(
         xlabel=view.title("catch"),
@@ -123,7 +124,7 @@ def price_dynamics(view: View) -> Figure:
             "market_statistics",
             quantity="error_acf",
             expectations=kind,
-            discount_rate=view.facts["market"]["rate"],
+            discount_rate=view[MarketRisk].rate,
         )
         band(correlation, errors, "lag", number=number, inner=False)
     mapped.plot(curve["price"], curve["price"], color=GREY, linewidth=0.8)

@@ -1,8 +1,12 @@
 """The data, the fit, and the stock's history."""
 
+import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from bayes_fish.findings.advice import ModelError
+from bayes_fish.findings.stock import Status
 from bayes_fish.reporting.figures.style import (
     BLUE,
     GREY,
@@ -22,7 +26,7 @@ from bayes_fish.reporting.figures.style import (
     single,
     wrapped,
 )
-from bayes_fish.reporting.numbers import percent
+from bayes_fish.reporting.numbers import chance
 from bayes_fish.reporting.view import View, distinct, records, where
 
 MOST_PANELS = 24
@@ -114,22 +118,31 @@ def kobe_ground(panel: Axes, right: float, top: float) -> None:
 @figure("kobe_draws")
 def kobe(view: View) -> Figure:
     page, panel = single(4.2)
-    status, draws = view.facts["status"], view.table("kobe_draws")
-    b, f = view.series("b_over_bmsy", view.basis).iloc[:-1], view.series("f_over_fmsy", view.basis)
+    status, plain = view.get(ModelError) or view[Status], view.table("kobe_draws")
+    draws = view.table("kobe_draws_with_model_error") if ModelError in view else plain
+    b, f = view.series("b_over_bmsy", view.basis), view.series("f_over_fmsy", view.basis)
+    b = b[b["year"] <= status.year]
     limits = [
         1.12 * max(path["median"].max(), min(draws[name].quantile(0.98), 3 * draws[name].median()), 1.7)
         for name, path in (("b_over_bmsy", b), ("f_over_fmsy", f))
     ]
     kobe_ground(panel, *limits)
-    panel.plot(
-        draws["b_over_bmsy"],
-        draws["f_over_fmsy"],
-        ".",
-        color=BLUE,
-        alpha=0.3,
-        markersize=3,
-        label=f"Draws for {status['year']}",
-    )
+    clouds = [(draws, BLUE, f"Draws for {status.year}")]
+    if ModelError in view:
+        clouds = [
+            (draws, GREY, f"{status.year}, with model error"),
+            (plain, BLUE, f"{status.year}, the fit alone"),
+        ]
+    for cloud, colour, name in clouds:
+        panel.plot(
+            cloud["b_over_bmsy"],
+            cloud["f_over_fmsy"],
+            ".",
+            color=colour,
+            alpha=0.35,
+            markersize=3,
+            label=name,
+        )
     panel.plot(
         b["median"], f["median"], "o-", color=INK, linewidth=1, markersize=3, label="Median of each year"
     )
@@ -143,18 +156,19 @@ def kobe(view: View) -> Figure:
             markersize=9,
             label=f"{f['year'].iloc[place]:.0f}",
         )
-    for name, (_, across, up) in _QUADRANTS.items() if not view.certain else ():
+    for name, probability in status.kobe.items() if status.kobe and not view.certain else ():
+        _, across, up = _QUADRANTS[name]
         panel.text(
             across,
             up,
-            percent(status["kobe"][name]),
+            chance(probability),
             transform=panel.transAxes,
             ha="left" if across < 0.5 else "right",
             va="bottom" if up < 0.5 else "top",
             weight="bold",
             size=11,
         )
-    legend(page)
+    legend(page, 5)
     return page
 
 
@@ -189,15 +203,27 @@ def production(view: View) -> Figure:
     return page
 
 
+def _smoothed(rows: pd.DataFrame, side: str) -> tuple[np.ndarray, np.ndarray]:
+    """A histogram as a kernel density, a quarter as wide as its spread, within the prior's range."""
+    heights, bins = rows[side].to_numpy(), np.arange(len(rows))
+    allowed = (rows["prior"].to_numpy() > 0) | (heights > 0) | (side == "prior")
+    low, high = np.interp([0.16, 0.84], np.cumsum(heights) / heights.sum(), bins)
+    places = np.linspace(bins[allowed].min(), bins[allowed].max(), 200)
+    kernel = np.exp(-0.5 * ((places[:, None] - bins) / max((high - low) / 8, 0.7)) ** 2) * allowed
+    return np.interp(places, bins, rows["value"]), kernel @ heights / kernel.sum(axis=1)
+
+
 @figure("densities")
 def priors_and_posteriors(view: View) -> Figure:
     groups = list(view.table("densities").groupby(["quantity", "case"], sort=False))[:MOST_PANELS]
     page, axes = panels(len(groups), 4 if len(groups) > 9 else 3, 1.5)
     for panel, ((name, case), rows) in zip(axes, groups, strict=True):
         panel.fill_between(
-            rows["value"], rows["posterior"], color=BLUE, alpha=0.55, linewidth=0, label="Posterior"
+            *_smoothed(rows, "posterior"), color=BLUE, alpha=0.55, linewidth=0, label="Posterior"
         )
-        panel.plot(rows["value"], rows["prior"], color=RED, linestyle="--", linewidth=1.3, label="Prior")
+        stated = view.has("priors", quantity=name, case=case)  # then its bins are exact
+        prior = (rows["value"], rows["prior"]) if stated else _smoothed(rows, "prior")
+        panel.plot(*prior, color=RED, linestyle="--", linewidth=1.3, label="Prior")
         panel.set_title(wrapped(view.title(name, case=case), 22), size=8)
         panel.set(yticks=[], ylim=(0, None))
         panel.spines["left"].set_visible(False)
@@ -218,6 +244,7 @@ def beside_posterior(view: View) -> dict[str, list[dict]]:
     ):
         posterior, own = view.row(name), where(rows, quantity=name)
         if posterior and len(own):
+            own = own[~own["method"].isin(view.at_bounds)]
             found[name] = [
                 posterior | {"method": "posterior", "estimate": posterior["median"]},
                 *(row | {"number": 1} for row in records(own)),
@@ -228,6 +255,7 @@ def beside_posterior(view: View) -> dict[str, list[dict]]:
 @figure(beside_posterior)
 def baselines(view: View) -> Figure:
     found = beside_posterior(view)
+    found = {name: rows for name, rows in found.items() if len(rows) > 1} or found
     page, axes = panels(len(found), 2, 1.55)
     for panel, (name, rows) in zip(axes, found.items(), strict=True):
         ranges(panel, [row["method"] for row in rows], rows, "estimate")

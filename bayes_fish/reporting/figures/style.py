@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
+from bayes_fish.reporting.fonts import legible
 from bayes_fish.reporting.view import View
 
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK, GREY = (
@@ -129,7 +130,7 @@ def look(number: int) -> dict[str, Any]:
 
 def short(text: object, width: int = 34) -> str:
     """A user's text as a label. Matplotlib hides one that begins with an underscore."""
-    line = " ".join(str(text).split())
+    line = " ".join(legible(str(text)).split())
     return (" " if line.startswith("_") else "") + (line if len(line) <= width else line[: width - 1] + "…")
 
 

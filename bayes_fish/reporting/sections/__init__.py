@@ -1,22 +1,29 @@
-"""The report's sections, in order. One with nothing to say is left out."""
+"""The report's sections, in order. Each has a part in the body, a part in the annex, both or neither."""
 
-from bayes_fish.reporting.sections import biomass, checks, economics, fleet, market, methods, outlook, stock
+from bayes_fish.reporting.sections import (
+    baselines,
+    biomass,
+    checks,
+    economics,
+    fleet,
+    losses,
+    market,
+    methods,
+    outlook,
+    stock,
+)
 
 SECTIONS = {
-    "Data": stock.data,
-    "Fit to the data": stock.fit,
-    "State of the stock": stock.status,
-    "Parameters": stock.parameters,
-    "Classical baselines": stock.baselines,
-    "Swept area and surveys": biomass.swept_area,
-    "Alternative models": biomass.alternatives,
-    "Price and demand": economics.demand,
-    "Optimal management": economics.optimum,
-    "The cost of mismanagement": economics.losses,
-    "The fleet": fleet.fleet,
-    "Projections": outlook.projections,
-    "Choosing a harvest rule": outlook.decision,
-    "Market stability": market.market,
-    "Checks": checks.checks,
-    "Methods and assumptions": methods.methods,
+    "Data and methods": (stock.data, methods.methods),
+    "Fit and checks": (stock.fit, checks.checks),
+    "State of the stock": (stock.status,),
+    "Parameters": (stock.parameters,),
+    "Classical baselines": (baselines.baselines,),
+    "Swept area and surveys": (biomass.swept_area,),
+    "Alternative models": (biomass.alternatives,),
+    "Advice and projections": (outlook.advice, outlook.projections, outlook.decision),
+    "Optimal management": (economics.demand, economics.optimum),
+    "The cost of past management": (losses.losses,),
+    "The fleet": (fleet.fleet,),
+    "Market stability": (market.market,),
 }

@@ -1,10 +1,23 @@
 """Swept area against surveys, and the fits side by side."""
 
 from bayes_fish.findings.quantities import label
-from bayes_fish.reporting.blocks import Blocks, Caution, Heading, Picture, Table, bands, estimates, medians
+from bayes_fish.findings.stock import Alternatives, Anchors, Assumptions, Dynamics, PredictedCatch, Variants
+from bayes_fish.findings.swept_area import Comparison, SweptArea
+from bayes_fish.reporting.blocks import (
+    Blocks,
+    Caution,
+    Heading,
+    Main,
+    Picture,
+    Table,
+    bands,
+    estimates,
+    medians,
+)
 from bayes_fish.reporting.headline import depends
-from bayes_fish.reporting.numbers import estimate, listed, number, percent
-from bayes_fish.reporting.view import View, distinct, first, records
+from bayes_fish.reporting.numbers import chance, estimate, listed, number, percent
+from bayes_fish.reporting.trust import CHOICES
+from bayes_fish.reporting.view import View, distinct, one, records
 
 _COMPARED = (
     "r",
@@ -22,13 +35,12 @@ _COMPARED = (
 )
 
 
-def _side_by_side(view: View, table: str, caption: str) -> Table:
-    frame, names = view.table(table), distinct(view.table(table), "fit")
-    fits = [first(frame, fit=name) or {} for name in names]
+def _side_by_side(view: View, kind: type[Alternatives], caption: str) -> Table:
+    frame = view.table(kind.key)
+    names = distinct(frame, "fit")
+    fits = [one(frame, fit=name, quantity="b_over_bmsy") or {} for name in names]
     head = [
-        name
-        + " (used)" * (name == view.facts[table].get("used"))
-        + " (not converged)" * (not row["converged"])
+        name + " (used)" * (name == view[kind].used) + " (not converged)" * (not row["converged"])
         for name, row in zip(names, fits, strict=True)
     ]
     rows = estimates(
@@ -41,35 +53,38 @@ def _side_by_side(view: View, table: str, caption: str) -> Table:
         catch_at_fmsy="Next catch at Fmsy",
         recommended_catch="Next optimal catch",
     )
-    rows.append(["Chance below Bmsy", *(percent(row["p_overfished"]) for row in fits)])
+    rows.append(["Chance below Bmsy", *(chance(row["p_overfished"]) for row in fits)])
     rows += [["Weight", *(percent(row["weight"]) for row in fits)]] if "weight" in frame else []
     return Table(caption + medians(view), ["", *head], rows)
 
 
 def _verdict(view: View) -> Blocks:
-    found = view.facts["comparison"]
-    yield (
-        f"Taken together, swept-area biomass is {estimate(found['ratio'])} times what the "
-        f"{found['surveys']} survey{'s' * (found['surveys'] > 1)} "
-        f"found, and the chance that it is the larger is {percent(found['p_above_1'])}. The two would agree "
+    found = view[Comparison]
+    yield Main(
+        f"Taken together, swept-area biomass is {estimate(found.ratio)} times what the "
+        f"{found.surveys} survey{'s' * (found.surveys > 1)} "
+        f"found, and the chance that it is the larger is {chance(found.p_above_1)}. The two would agree "
         "if the gear's efficiency (wing spread times retention) were "
-        f"{estimate(found['reconciling'])}, against the {estimate(found['efficiency'])} assumed"
+        f"{estimate(found.reconciling)}, against the {estimate(found.efficiency)} assumed"
         + (
-            f"; in {percent(found['p_impossible'])} of draws that is more than 1, which no gear can reach."
-            if found["p_impossible"] >= 0.05
+            f"; in {percent(found.p_impossible)} of draws that is more than 1, which no gear can reach."
+            if found.p_impossible >= 0.05
             else "."
         )
     )
-    if found["conflict"]:
-        yield Caution(
-            f"The swept area and the surveys conflict (p = {found['conflict_p']:.3f}). At least one of them "
-            "is biased by more than its stated uncertainty."
+    if found.conflict:
+        p = "p < 0.001" if found.conflict_p < 0.001 else f"p = {found.conflict_p:.3f}"
+        yield Main(
+            Caution(
+                f"The swept area and the surveys conflict ({p}). At least one of them "
+                "is biased by more than its stated uncertainty."
+            )
         )
     else:
-        yield (
-            f"No conflict is shown (p = {found['conflict_p']:.2f}), but that is not agreement. With inputs "
+        yield Main(
+            f"No conflict is shown (p = {found.conflict_p:.2f}), but that is not agreement. With inputs "
             "this uncertain, the gear constant would have to be wrong by a factor of "
-            f"{number(found['detectable'], 2)} for the test to find it four times in five."
+            f"{number(found.detectable, 2)} for the test to find it four times in five."
         )
 
 
@@ -81,24 +96,26 @@ def _survey_use(row: dict) -> str:
 
 
 def swept_area(view: View) -> Blocks:
-    if "swept_area" in view.facts:
-        yield (
+    if SweptArea in view:
+        yield Main(
             "Swept-area biomass is catch per effort divided by the share of the ground that a unit of "
             "effort clears (Pauly 1984). It is no new data: "
             "the gear sets the prior on q, and catch per effort is fitted once. For the same reason, the "
             "catch that this biomass “predicts” is the "
-            "actual catch, whatever the gear constant. That agreement holds by construction, and validates "
-            "nothing"
+            "actual catch, whatever the gear constant. That agreement holds by construction, and "
+            "validates nothing"
             + (
-                f" (the largest error here is {view.facts['predicted_catch_error']:.2%})."
-                if "predicted_catch_error" in view.facts
+                f" (the largest error here is {view[PredictedCatch].predicted_catch_error:.2%})."
+                if PredictedCatch in view
                 else "."
             )
         )
-    yield Picture(
-        "swept_area",
-        f"Each survey, with its own {view.level} interval, over the swept-area biomass where the study has "
-        f"one. A survey of the unfished stock is drawn before the first year.{bands(view)}",
+    yield Main(
+        Picture(
+            "swept_area",
+            f"Each survey, with its own {view.level} interval, over the swept-area biomass where the study "
+            f"has one. A survey of the unfished stock is drawn before the first year.{bands(view)}",
+        )
     )
     surveys = [
         [
@@ -113,16 +130,15 @@ def swept_area(view: View) -> Blocks:
     yield Table(
         "The surveys.", ["Survey", "Year", "Given as", "Use", view.title("biomass")], surveys, 4, fitted=False
     )
-    yield from view.facts["survey_notes"]
-    if view.has("swept_area_width") and view.facts["swept_area"]["log_sd"] > 0:
+    yield from view.study.survey_notes
+    if view.has("swept_area_width") and view[SweptArea].log_sd > 0:
         widest = records(view.table("swept_area_width").nlargest(1, "share"))[0]
         yield Picture(
             "swept_area_width",
             "Which input makes the swept-area band wide. Measuring the first, "
             f"{label(widest['quantity']).lower()}, would narrow it most.",
         )
-    if "comparison" in view.facts:
-        yield Heading("Do they agree?")
+    if Comparison in view:
         yield from _verdict(view)
         yield Picture(
             "survey_ratios",
@@ -133,7 +149,7 @@ def swept_area(view: View) -> Blocks:
             [
                 row["survey"],
                 estimate(row),
-                percent(row["p_above_1"]),
+                chance(row["p_above_1"]),
                 number(row["overall_without"], 2),
                 number(row["conflict_p_without"], 2),
             ]
@@ -144,33 +160,38 @@ def swept_area(view: View) -> Blocks:
             ["Survey", "Ratio", "P(ratio > 1)", "Overall ratio without it", "Conflict p without it"],
             rows,
         )
-    if "anchors" in view.facts:
-        yield Heading("Does it change the advice?")
+    if Anchors in view:
+        yield Heading("What sets the stock's size")
         unfished = distinct(view.table("surveys", unfished=True), "survey")
-        yield depends(view, "anchors", "what sets the stock's size") + (
-            f" The survey of the unfished stock ({listed(unfished)}) stays in all four fits."
-            if unfished
-            else ""
+        yield Main(
+            depends(view, Anchors, CHOICES[Anchors])
+            + (
+                f" The survey of the unfished stock ({listed(unfished)}) stays in all four fits."
+                if unfished
+                else ""
+            )
         )
         yield _side_by_side(
             view,
-            "anchors",
+            Anchors,
             "Four fits, with the stock's size set by the swept area, the surveys, both or neither.",
         )
-        yield Picture(
-            "anchors",
-            f"The four fits side by side: medians and {view.level} intervals, on a log scale where all are "
-            "positive. A hollow point did not converge.",
+        yield Main(
+            Picture(
+                "anchors",
+                f"The four fits side by side: medians and {view.level} intervals, on a log scale where all "
+                "are positive. A hollow point did not converge.",
+            )
         )
 
 
 def alternatives(view: View) -> Blocks:
-    if "dynamics" in view.facts:
+    if Dynamics in view:
         yield Heading("Annual or continuous dynamics")
-        model = view.facts["model"]
-        yield (
-            f"This study uses {model['dynamics']} dynamics. {model['dynamics_reason']} "
-            f"{depends(view, 'dynamics', 'that choice')}"
+        model = view.study.model
+        yield Main(
+            f"This study uses {model.dynamics} dynamics. {model.dynamics_reason} "
+            f"{depends(view, Dynamics, CHOICES[Dynamics])}"
         )
         yield Picture(
             "dynamics",
@@ -179,18 +200,18 @@ def alternatives(view: View) -> Blocks:
         )
         yield _side_by_side(
             view,
-            "dynamics",
+            Dynamics,
             "The same study under each kind of dynamics. F is the catch over the opening biomass in an "
             "annual step, and over the year's mean in a continuous one.",
         )
-    if "variants" in view.facts:
+    if Variants in view:
         yield Heading("Variants and their ensemble")
-        yield (
-            depends(view, "variants", "the variant")
+        yield Main(
+            depends(view, Variants, CHOICES[Variants])
             + " The ensemble pools their draws by the study's weights, and feeds the economics and the "
             "projections."
         )
-        yield _side_by_side(view, "variants", "The base model, its variants and their ensemble.")
+        yield _side_by_side(view, Variants, "The base model, its variants and their ensemble.")
         yield Picture(
             "variants",
             f"The variants side by side: medians and {view.level} intervals. A hollow point did not "
@@ -200,13 +221,13 @@ def alternatives(view: View) -> Blocks:
             "variant_histories",
             f"Each variant's median history, over the {view.level} interval of the base model.",
         )
-    if "assumed" in view.facts:
+    if Assumptions in view:
         yield Heading("Fitted or assumed")
-        yield (
-            "The study also states the stock's size and catchability outright, and `bayes-fish economics` "
-            "works from those alone. Its last biomass is that of its starting year. "
-            + depends(view, "assumed", "which is used")
+        yield Main(
+            "The study also states the stock's size and catchability outright, and `bayes-fish "
+            "economics` works from those alone. Its last biomass is that of its starting year. "
+            + depends(view, Assumptions, CHOICES[Assumptions])
         )
         yield _side_by_side(
-            view, "assumed", "The fit, against the study's assumed values with their uncertainty."
+            view, Assumptions, "The fit, against the study's assumed values with their uncertainty."
         )

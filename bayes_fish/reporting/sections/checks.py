@@ -1,6 +1,7 @@
 """The one table of checks, and the figures of those that need refits."""
 
-from bayes_fish.reporting.blocks import Blocks, Picture, Table
+from bayes_fish.findings.stock import Sampling
+from bayes_fish.reporting.blocks import Blocks, Main, Picture, Table
 from bayes_fish.reporting.numbers import number
 from bayes_fish.reporting.view import View, records
 
@@ -11,19 +12,24 @@ def checks(view: View) -> Blocks:
     found = sorted(view.findings.checks, key=lambda check: _ORDER.index(check.verdict))
     if not found:
         return
-    yield (
-        "A failure means that the draws cannot be trusted. A warning puts the model or its data in doubt. "
-        "A note is worth knowing. The worst come first."
-    )
-    rows = [[check.verdict, check.name, check.value, check.threshold, check.remedy] for check in found]
-    yield Table(
-        "Every check.",
-        ["Verdict", "Check", "Value", "Should be", "What it means, and what to do"],
-        rows,
-        5,
-        tones=[check.verdict for check in found],
-        fitted=False,
-    )
+    head = ["Verdict", "Check", "Value", "Should be", "What it means, and what to do"]
+    grave = [check for check in found if check.verdict in ("fail", "warn")]
+    yield Main(f"Of {len(found)} checks, {len(grave) or 'none'} found fault.")
+    for caption, shown, place_of in (
+        (
+            "A failure means that the draws cannot be trusted. A warning puts the model or its data in "
+            "doubt.",
+            grave,
+            Main,
+        ),
+        (
+            "The other checks. A note is worth knowing.",
+            [check for check in found if check not in grave],
+            lambda block: block,
+        ),
+    ):
+        rows = [[check.verdict, check.name, check.value, check.threshold, check.remedy] for check in shown]
+        yield place_of(Table(caption, head, rows, 5, [check.verdict for check in shown], fitted=False))
     columns = ("ppmr", "ppvr", "prior_sensitivity", "likelihood_sensitivity")
     rows = [
         [
@@ -42,12 +48,13 @@ def checks(view: View) -> Blocks:
         ["Quantity", "Reading", "PPMR", "PPVR", "Sensitivity to prior", "To data"],
         rows,
         2,
-        "The influence of each prior",
     )
-    yield Picture(
-        "retrospective",
-        f"The fit with the last years removed, one at a time, over the full fit's {view.level} interval. "
-        "Peels that all end on one side show a bias.",
+    yield Main(
+        Picture(
+            "retrospective",
+            f"The fit with the last years removed, one at a time, over the full fit's {view.level} interval. "
+            "Peels that all end on one side show a bias.",
+        )
     )
     yield Picture(
         "hindcast",
@@ -57,8 +64,12 @@ def checks(view: View) -> Blocks:
     yield Picture(
         "left_out", f"The fit without each index in turn, over the full fit's {view.level} interval."
     )
-    if view.facts["job"] == "assess" and not any(check.group == "Refits" for check in found):
-        yield (
+    if (
+        view.study.job == "assess"
+        and Sampling in view
+        and not any(check.group == "Refits" for check in found)
+    ):
+        yield Main(
             "The retrospective, the hindcast and the fits without each index were not run. `bayes-fish "
             "assess --checks` adds them."
         )

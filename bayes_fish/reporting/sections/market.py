@@ -1,8 +1,9 @@
 """Market stability."""
 
-from bayes_fish.reporting.blocks import Blocks, Caution, Picture, Table, estimates, medians
-from bayes_fish.reporting.numbers import estimate, percent, rate
-from bayes_fish.reporting.view import View, first, records
+from bayes_fish.findings.economics import MarketRisk
+from bayes_fish.reporting.blocks import Blocks, Caution, Main, Picture, Table, estimates, medians
+from bayes_fish.reporting.numbers import chance, estimate, percent, rate
+from bayes_fish.reporting.view import View, one, records
 
 _OUTCOMES = {
     "good_steady_state": "Good steady state",
@@ -25,9 +26,9 @@ _EXPECTATIONS = ("naive", "learning")
 
 
 def _finding(view: View, demand: str) -> str:
-    found, discount = view.facts["market"]["demands"][demand], view.facts["market"]["rate"]
+    found, discount = view[MarketRisk].demands[demand], view[MarketRisk].rate
     naive, learning = (
-        first(view.table("market_outcomes"), demand=demand, discount_rate=discount, expectations=kind) or {}
+        one(view.table("market_outcomes"), demand=demand, discount_rate=discount, expectations=kind) or {}
         for kind in _EXPECTATIONS
     )
     text = f"With the {demand} demand, "
@@ -39,43 +40,45 @@ def _finding(view: View, demand: str) -> str:
     else:
         text += (
             f"the chance of several equilibria at a discount rate of {rate(discount)} is "
-            f"{percent(naive['p_multiple'])}. "
+            f"{chance(naive['p_multiple'])}. "
         )
-    if found["p_no_critical"] == 1:
+    if found.p_no_critical == 1:
         text += "No discount rate gives more than one. "
     else:
-        critical = estimate({key: 100 * value for key, value in found["critical"].items()}, "per cent")
+        critical = estimate({key: 100 * value for key, value in found.critical}, "per cent")
         lacking = (
-            f", in the {percent(1 - found['p_no_critical'])} of draws that have one"
-            if found["p_no_critical"]
+            f", in the {percent(1 - found.p_no_critical)} of draws that have one"
+            if found.p_no_critical >= 0.005
             else ""
         )
         text += f"The critical rate, above which there are several, is {critical}{lacking}. "
     for row, fleet in ((naive, "If the fleet expects last period's price"), (learning, "If it learns")):
         likeliest = max(_OUTCOMES, key=row.__getitem__)
-        chaos = "" if likeliest == "chaos" else f"; chaos {percent(row['chaos'])}"
-        chance = "" if view.certain else f" ({percent(row[likeliest])}{chaos})"
+        chaos = "" if likeliest == "chaos" else f"; chaos {chance(row['chaos'])}"
+        odds = "" if view.certain else f" ({chance(row[likeliest])}{chaos})"
         text += (
             f"{fleet}, the {'outcome' if view.certain else 'likeliest outcome'} is "
-            f"{'a ' * (likeliest not in ('chaos', 'undefined'))}{_OUTCOMES[likeliest].lower()}{chance}. "
+            f"{'a ' * (likeliest not in ('chaos', 'undefined'))}{_OUTCOMES[likeliest].lower()}{odds}. "
         )
     return text.strip()
 
 
 def market(view: View) -> Blocks:
-    if not (found := view.facts.get("market")):
+    if not (found := view.get(MarketRisk)):
         return
-    yield (
+    yield Main(
         "Past MSY, a higher price brings less fish to market, so supply bends backward. It can then meet "
         "demand at a good equilibrium, with a large stock, and at a bad one, with a high price and a "
         "depleted stock (Hommes and Rosser 2001)."
     )
-    if found["slope"]:
-        yield Caution(
-            "The first finding, and the figures, rest on a demand slope that was assumed "
-            f"({found['slope']:g}), not estimated."
+    if found.slope:
+        yield Main(
+            Caution(
+                "The first finding, and the figures, rest on a demand slope that was assumed "
+                f"({found.slope:g}), not estimated."
+            )
         )
-    yield from (_finding(view, demand) for demand in found["demands"])
+    yield from (Main(_finding(view, demand)) for demand in found.demands)
     yield Picture(
         "supply_and_demand",
         "Left: median long-run supply against median demand; each crossing is an equilibrium. The bands "
@@ -100,7 +103,12 @@ def market(view: View) -> Blocks:
         "Several equilibria",
         "Beliefs fit prices",
     ]
-    yield Table("Where prices end. Chaos means no cycle and a positive Lyapunov exponent.", head, rows, 3)
+    yield Table(
+        "Where prices end, as shares of the draws. Chaos means no cycle and a positive Lyapunov exponent.",
+        head,
+        rows,
+        3,
+    )
     yield Picture(
         "bifurcation",
         "The bifurcation diagram of the fishery at its median parameters. One price at a discount rate is "
@@ -108,7 +116,7 @@ def market(view: View) -> Blocks:
     )
     yield Picture(
         "price_dynamics",
-        f"Price dynamics at {rate(found['rate'])}. The first three panels follow the median fishery; the "
+        f"Price dynamics at {rate(found.rate)}. The first three panels follow the median fishery; the "
         "map meets the diagonal at an equilibrium. The last is over all draws: errors that are correlated "
         "could have been foreseen.",
     )
@@ -124,8 +132,8 @@ def market(view: View) -> Blocks:
             f"{row['equilibrium'] + 1:.0f}",
             percent(row["defined"]),
         ]
-        stable = [percent((first(same, quantity=name) or {})["mean"]) for name in ("stable", "stable_naive")]
-        rows.append([*place, estimate(row), estimate(first(same, quantity="equilibrium_biomass")), *stable])
+        stable = [percent((one(same, quantity=name) or {})["mean"]) for name in ("stable", "stable_naive")]
+        rows.append([*place, estimate(row), estimate(one(same, quantity="equilibrium_biomass")), *stable])
     head = [
         "Demand",
         "Discount rate",
@@ -136,17 +144,16 @@ def market(view: View) -> Blocks:
         "Stable",
         "Stable if naive",
     ]
-    yield Table(f"The equilibria, in order of price.{medians(view)}", head, rows, 3, "Every equilibrium")
-    shifts = view.table("market_shifts", discount_rate=found["rate"])
-    rows = estimates(view, shifts, shifts["quantity"].unique(), "demand", found["demands"])
+    yield Table(f"The equilibria, in order of price.{medians(view)}", head, rows, 3)
+    shifts = view.table("market_shifts", discount_rate=found.rate)
+    rows = estimates(view, shifts, shifts["quantity"].unique(), "demand", found.demands)
     yield Table(
-        f"How far demand can rise at {rate(found['rate'])}, in the draws that have such a point. Below "
+        f"How far demand can rise at {rate(found.rate)}, in the draws that have such a point. Below "
         f"zero, it has been passed.{medians(view)}",
-        ["Demand", *found["demands"]],
+        ["Demand", *found.demands],
         rows,
-        folded="How far demand can rise",
     )
-    tests = view.table("market_statistics", discount_rate=found["rate"])
+    tests = view.table("market_statistics", discount_rate=found.rate)
     rows = estimates(view, tests, _STATISTICS, "expectations", _EXPECTATIONS, **_STATISTICS)
     for lag in (1, 2, 3, 4):
         rows += estimates(
@@ -157,9 +164,13 @@ def market(view: View) -> Blocks:
             _EXPECTATIONS,
             **{name: f"Errors: {text}, lag {lag}" for name, text in _BY_LAG.items()},
         )
+    rows = [
+        [name, *(cell.split(" (")[0] if name.endswith(" p") or " p, " in name else cell for cell in cells)]
+        for name, *cells in rows
+    ]
     yield Table(
-        f"Prices and forecast errors at {rate(found['rate'])}.{medians(view)}",
+        f"Prices and forecast errors at {rate(found.rate)}.{medians(view)}"
+        + " A p-value is the median alone." * (not view.certain),
         ["", "Naive", "Learning"],
         rows,
-        folded="Statistics of prices and forecast errors",
     )

@@ -2,120 +2,141 @@
 
 from collections.abc import Iterator
 
+from bayes_fish.findings.economics import DemandCurve, Economics
 from bayes_fish.findings.quantities import label
-from bayes_fish.reporting.blocks import Blocks, Heading, Table
+from bayes_fish.findings.stock import FromOutside, FromPriors, Identification, IndexUsed, Sampling
+from bayes_fish.reporting.blocks import Blocks, Main, Table
 from bayes_fish.reporting.numbers import listed, rate
 from bayes_fish.reporting.view import View, distinct, records
 
 _GROWTH = {"schaefer": "Schaefer", "fox": "Fox", "pella": "Pella-Tomlinson"}
 _SAMPLERS = {
     "nuts": "with the No-U-Turn sampler of nutpie",
+    "pymc": "with the No-U-Turn sampler, on the PyMC model",
     "hopping": "by Metropolis-Hastings steps for the parameters and Hamiltonian steps for the biomass",
 }
 
 
-def _errors(view: View, key: str) -> str:
-    model = view.facts["model"]
-    return (
-        "lognormal error"
-        if model[key] == "normal"
-        else f"log-Student error ({model['degrees_of_freedom']:g} degrees of freedom)"
+def _errors(view: View, form: str) -> str:
+    freedom = view.study.model.degrees_of_freedom
+    return "lognormal error" if form == "normal" else f"log-Student error ({freedom:g} degrees of freedom)"
+
+
+def _index(index: IndexUsed) -> str:
+    traits = ["absolute"] * index.absolute + [f"a new q from {year}" for year in index.breaks]
+    traits += ["creep in q"] * index.creep + ["a given sd for each point"] * index.given_sd
+    return f"“{index.name}” ({', '.join([f'{index.points} points', *traits])})"
+
+
+def _outside(found: FromOutside) -> Iterator[str]:
+    def named(names: tuple[str, ...]) -> str:
+        return listed([name.replace("_", " ") for name in names])
+
+    yield (
+        f"No stock was fitted here. The {found.draws:,} draws came from {found.source}, and gave "
+        f"{named(found.given)}."
     )
-
-
-def _index(index: dict) -> str:
-    traits = ["absolute"] * index["absolute"] + [f"a new q from {year}" for year in index["breaks"]]
-    traits += ["creep in q"] * index["creep"] + ["a given sd for each point"] * index["given_sd"]
-    return f"“{index['name']}” ({', '.join([str(index['points']) + ' points', *traits])})"
+    if found.calibrated:
+        yield f"From their biomass and the study's indices we estimated {named(found.calibrated)}."
+    if found.from_study:
+        yield f"The study's priors gave {named(found.from_study)}."
+    if found.rhat is None:
+        yield "Their convergence could not be checked."
+    else:
+        yield f"Their largest rank R-hat was {found.rhat:.3f}."
 
 
 def _model(view: View) -> Iterator[str]:
-    facts, model = view.facts, view.facts["model"]
+    study, model = view.study, view.study.model
+    growth = _GROWTH[model.growth or "schaefer"]
     step = (
         "in annual steps"
-        if model["dynamics"] == "annual"
+        if model.dynamics == "annual"
         else "with growth and fishing continuous within the year"
     )
-    if not view.fitted:
-        yield f"We used a {_GROWTH[model['growth']]} surplus-production model, {step}."
-        if "draws" in facts:
+    if Sampling not in view:
+        yield f"We used a {growth} surplus-production model, {step}."
+        if FromPriors in view:
             yield "It was not fitted: " + (
                 "its parameters were fixed."
                 if view.certain
-                else f"{facts['draws']:,} sets of parameters were drawn from their priors."
+                else f"{view[FromPriors].draws:,} sets of parameters were drawn from their priors."
             )
+        if outside := view.get(FromOutside):
+            yield from _outside(outside)
         return
+    basis = view[Identification]
     yield (
-        f"We fitted a Bayesian {'state-space ' * facts['process_error']}{_GROWTH[model['growth']]} "
+        f"We fitted a Bayesian {'state-space ' * basis.process_error}{growth} "
         f"surplus-production model (Meyer and Millar 1999), {step}, "
-        f"to the catches of {facts['years'][0]} to {facts['years'][1]}, "
-        f"{'with lognormal process error' if facts['process_error'] else 'with no process error'}."
+        f"to the catches of {study.years[0]} to {study.years[1]}, "
+        f"{'with lognormal process error' if basis.process_error else 'with no process error'}."
     )
     yield (
-        f"Reported catch had a lognormal error with a log sd of {model['catch_log_sd']:g}."
-        if model["catch_log_sd"]
+        f"Reported catch had a lognormal error with a log sd of {model.catch_log_sd:g}."
+        if model.catch_log_sd
         else "Catch was taken as known."
     )
-    if facts["indices"]:
+    if study.indices:
         yield (
-            f"Abundance was indexed by {listed([_index(index) for index in facts['indices']])}, with "
-            f"{_errors(view, 'observation_error')}."
+            f"Abundance was indexed by {listed([_index(index) for index in study.indices])}, with "
+            f"{_errors(view, model.observation_error)}."
         )
-    if facts["swept_q"]:
+    if basis.swept_q:
         yield "The prior on the fleet's catchability came from the area that its gear sweeps (Pauly 1984)."
     if surveys := distinct(view.table("surveys", fitted=True), "survey"):
         yield (
-            f"Absolute biomass was informed by {listed(surveys)}, with {_errors(view, 'survey_error')} that "
-            "included a between-survey part."
+            f"Absolute biomass was informed by {listed(surveys)}, with {_errors(view, model.survey_error)} "
+            "that included a between-survey part."
         )
-    if facts["depletion_priors"]:
+    if study.depletion_priors:
         yield (
             "Biomass as a share of K had a prior in "
-            + listed([f"{given['year']}, {given['prior']}" for given in facts["depletion_priors"]])
+            + listed([f"{given.year}, {given.prior}" for given in study.depletion_priors])
             + "."
         )
-    sampler = facts["sampler"]
+    sampler = view[Sampling]
     yield (
-        f"We took {sampler['draws']:,} draws in {sampler['chains']} chains "
-        f"{_SAMPLERS[sampler.get('method', 'nuts')]}. "
-        f"The largest rank R-hat was {sampler['rhat']:.3f}, the least "
-        f"effective sample size {min(sampler['ess_bulk'], sampler['ess_tail']):,.0f}, and the number of "
-        f"divergences {sampler['divergences']}"
+        f"We took {sampler.draws:,} draws in {sampler.chains} chains "
+        f"{_SAMPLERS.get(sampler.method, 'by ' + sampler.method)}. "
+        f"The largest rank R-hat was {sampler.rhat:.3f}, the least "
+        f"effective sample size {min(sampler.ess_bulk, sampler.ess_tail):,.0f}, and the number of "
+        f"divergences {sampler.divergences}"
         + (
-            f", at attempt {sampler['attempts']}, as the earlier ones failed their checks."
-            if sampler["attempts"] > 1
+            f", at attempt {sampler.attempts}, as the earlier ones failed their checks."
+            if sampler.attempts > 1
             else "."
         )
     )
     if view.basis:
         yield (
-            f"The fits {listed(distinct(view.table('variants'), 'fit')[:-1])} were pooled by weight into an "
-            "ensemble."
+            "The fits "
+            f"{listed([fit for fit in distinct(view.table('variants'), 'fit') if fit != 'ensemble'])} were "
+            "pooled by weight into an ensemble."
         )
 
 
 def _economics(view: View) -> Iterator[str]:
-    facts = view.facts
-    if demand := facts.get("demand"):
+    if demand := view.get(DemandCurve):
         how = (
-            "fitted to log prices" + " with a trend in time" * demand["trend"]
-            if demand["fitted"]
+            "fitted to log prices" + " with a trend in time" * demand.trend
+            if demand.fitted
             else "taken from its priors"
         )
-        yield f"Demand was {demand['form']}, {how}."
-    if economics := facts.get("economics"):
+        yield f"Demand was {demand.form}, {how}."
+    if economics := view.get(Economics):
         yield (
             "For every draw we found the steady state (Clark 1990) and the annual policy that maximise "
-            f"discounted {economics['objective']} at "
-            f"{listed([rate(d) for d in economics['rates']])}, and the feedback rule of Sandal and "
+            f"discounted {economics.objective} at "
+            f"{listed([rate(d) for d in economics.rates])}, and the feedback rule of Sandal and "
             "Steinshamn (2001)."
         )
-    if view.row("notional_loss", "path"):
+    if view.total("notional_loss"):
         yield (
             "Each draw's own history was compared with its optimum, as rent forgone and as the notional "
             "loss of Khan (2003)."
         )
-    if not view.certain and facts["job"] != "baselines":
+    if not view.certain and view.study.job != "baselines":
         yield (
             f"Estimates are medians with equal-tailed {view.level} intervals, and ratios were formed draw "
             "by draw."
@@ -123,7 +144,7 @@ def _economics(view: View) -> Iterator[str]:
 
 
 def methods(view: View) -> Blocks:
-    yield " ".join([*_model(view), *_economics(view)])
+    yield Main(" ".join([*_model(view), *_economics(view)]))
     priors = view.table("priors")
     if len(priors):
         defaults = list(
@@ -132,7 +153,7 @@ def methods(view: View) -> Blocks:
             )
         )
         if defaults:
-            yield (
+            yield Main(
                 "The study gave no prior for these, so defaults apply, scaled to its data: "
                 f"{listed(defaults)}."
             )
@@ -146,19 +167,18 @@ def methods(view: View) -> Blocks:
             for row in records(priors)
         ]
         yield Table("The priors.", ["Parameter", "Prior", "Source", "Reason"], rows, 4, fitted=False)
-    yield Heading("What is assumed")
     assumptions = [
         "The stock is one closed population, and its productivity has no trend.",
         "The model has no ages or sizes, so it cannot speak of mesh sizes or of recruitment.",
     ]
-    if view.facts["indices"]:
+    if view.study.indices:
         assumptions.append(
             "Catchability is constant, apart from any break or creep named above. With a single index, a "
             "creep in catchability cannot be detected, and makes the stock look healthier than it is."
         )
-    if "economics" in view.facts:
+    if Economics in view:
         assumptions.append(
             "Prices, costs and catchability stay at the last year's level, in the past and in the future. "
             "Effort can be changed freely, and what leaves the fishery costs nothing."
         )
-    yield " ".join(assumptions)
+    yield Main(" ".join(assumptions))

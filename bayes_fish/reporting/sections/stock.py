@@ -1,10 +1,14 @@
 """The data, the fit, the stock's state, its parameters and the baselines."""
 
+from bayes_fish.findings.advice import ModelError
 from bayes_fish.findings.quantities import label
-from bayes_fish.reporting.blocks import Blocks, Caution, Picture, Table, bands, medians
-from bayes_fish.reporting.numbers import NONE, estimate, exact, listed, number, percent
-from bayes_fish.reporting.view import View, first, records, where
+from bayes_fish.findings.stock import Identification, PriorInfluence, Production, Status
+from bayes_fish.reporting.blocks import Blocks, Caution, Main, Picture, Table, bands, medians
+from bayes_fish.reporting.numbers import NONE, chance, estimate, exact, listed
+from bayes_fish.reporting.sheet import summary_figure
+from bayes_fish.reporting.view import View, one, records, where
 
+_MOST_WARNINGS = 3
 _MAIN = (
     "r",
     "schaefer_r",
@@ -18,50 +22,43 @@ _MAIN = (
     "b_msy",
     "f_msy",
 )
-_BESIDE = (
-    "r",
-    "K",
-    "q",
-    "initial_depletion",
-    "msy",
-    "b_msy",
-    "f_msy",
-    "demand_intercept",
-    "demand_slope",
-    "demand_half_catch",
-    "demand_decay",
-)
 
 
 def data(view: View) -> Blocks:
-    if view.facts["description"]:
-        yield view.facts["description"]
-    yield from (Caution(warning) for warning in view.facts["warnings"])
+    yield Main(view.study.description)
+    warnings = view.study.warnings
+    for place, warning in enumerate(warnings):
+        yield Main(Caution(warning)) if place < _MOST_WARNINGS else Caution(warning)
+    if len(warnings) > _MOST_WARNINGS:
+        yield Main(Caution(f"The annex has {len(warnings) - _MOST_WARNINGS} more of these warnings."))
     if view.has("data"):
-        rows, (start, end) = view.table("data"), view.facts["years"]
-        yield Picture("data", f"The series as read, {start} to {end}.")
+        rows, (start, end) = view.table("data"), view.study.years
+        yield Main(Picture("data", f"The series as read, {start} to {end}."))
         names = list(rows)[1:]
         values = [[f"{row['year']:.0f}", *(exact(row[name]) for name in names)] for row in records(rows)]
         yield Table(
             "The series as read.",
             ["Year", *map(view.title, names)],
             values,
-            folded="The numbers",
             fitted=False,
         )
 
 
 def fit(view: View) -> Blocks:
-    if view.facts.get("catch_only"):
-        yield Caution(
-            "There is no index of abundance. The fit follows the catch and the priors on depletion, and "
-            "cannot check them."
+    if Identification in view and view[Identification].catch_only:
+        yield Main(
+            Caution(
+                "There is no index of abundance. The fit follows the catch and the priors on depletion, and "
+                "cannot check them."
+            )
         )
-    yield Picture(
-        "fit_to_data",
-        f"Each index against the model. The line and band are the fitted index (median and {view.level} "
-        f"interval). About {view.level} of the points should lie between the dotted lines, with no long "
-        "runs on one side.",
+    yield Main(
+        Picture(
+            "fit_to_data",
+            f"Each index against the model. The line and band are the fitted index (median and {view.level} "
+            f"interval). About {view.level} of the points should lie between the dotted lines, with no long "
+            "runs on one side.",
+        )
     )
     yield Picture(
         "residuals",
@@ -70,27 +67,60 @@ def fit(view: View) -> Blocks:
     )
 
 
-def status(view: View) -> Blocks:
-    found = view.facts.get("status")
-    if view.basis:
-        yield "This section, and the advice after it, rest on the weighted ensemble of the study's variants."
-    if found and "kobe" in found and not view.certain:
-        kobe = found["kobe"]
-        yield (
-            f"In {found['year']} B/Bmsy was {estimate(found['b_over_bmsy'])} and F/Fmsy was "
-            f"{estimate(found['f_over_fmsy'])}. The chance that the stock "
-            f"was both below Bmsy and fished above Fmsy is {percent(kobe['red'])}; that it was neither, "
-            f"{percent(kobe['green'])}."
+def _model_error(view: View, error: ModelError) -> Blocks:
+    plain = view[Status]
+    if error.stated:
+        text = "The model error is as the study states it."
+    else:
+        start = "older than its record" if error.older_than_record else "on record from its start"
+        guess = ", as guessed from its early catches" * error.older_is_guess
+        text = (
+            "A production model can fit well and still be wrong. Model error allows for how far such fits "
+            f"have missed full assessments of other stocks. This fishery is taken to be {start}{guess}."
         )
+        if error.narrowed_by:
+            text += f" The error is narrowed by {listed(list(error.narrowed_by))}."
+    yield Main(text)
+    rows = [
+        ["B/Bmsy", estimate(error.b_over_bmsy), estimate(plain.b_over_bmsy)],
+        ["F/Fmsy", estimate(error.f_over_fmsy), estimate(plain.f_over_fmsy)],
+        [view.title("msy"), estimate(error.msy), estimate(view[Production].msy)],
+        ["Chance below Bmsy", chance(error.p_overfished), chance(plain.p_overfished)],
+        ["Chance above Fmsy", chance(error.p_overfishing), chance(plain.p_overfishing)],
+    ]
+    if plain.kobe:
+        rows.append(["Chance of both", chance(error.kobe["red"]), chance(plain.kobe["red"])])
+        rows.append(["Chance of neither", chance(error.kobe["green"]), chance(plain.kobe["green"])])
+    yield Main(
+        Table(f"Status in {error.year}.{medians(view)}", ["", "With model error", "The fit alone"], rows)
+    )
+
+
+def status(view: View) -> Blocks:
+    found = view.get(Status)
+    if view.basis:
+        yield Main("This section, and the advice, rest on the weighted ensemble of the study's variants.")
+    if error := view.get(ModelError):
+        yield from _model_error(view, error)
+    elif found and found.kobe and not view.certain:
+        yield Main(
+            f"In {found.year} B/Bmsy was {estimate(found.b_over_bmsy)} and F/Fmsy was "
+            f"{estimate(found.f_over_fmsy)}. The chance that the stock "
+            f"was both below Bmsy and fished above Fmsy is {chance(found.kobe['red'])}; that it was neither, "
+            f"{chance(found.kobe['green'])}."
+        )
+    yield summary_figure(view)
     yield Picture(
         "stock_history",
         "Biomass at the start of each year, and the year's fishing rate F. The stock is overfished below "
         f"B/Bmsy = 1, and overfishing goes on above F/Fmsy = 1.{bands(view)}",
     )
-    yield Picture(
-        "kobe",
-        "The Kobe plot. The lower right is healthy; the upper left is overfished with overfishing. Each "
-        "corner shows its probability for the last year.",
+    yield Main(
+        Picture(
+            "kobe",
+            "The Kobe plot. The lower right is healthy; the upper left is overfished with overfishing. Each "
+            f"corner shows its probability for the last year{', with model error' * bool(error)}.",
+        )
     )
     yield Picture(
         "production",
@@ -106,7 +136,6 @@ def status(view: View) -> Blocks:
         f"The stock by year.{medians(view)}",
         ["Year", *map(view.title, names)],
         rows,
-        folded="The stock by year",
     )
 
 
@@ -117,32 +146,34 @@ def parameters(view: View) -> Blocks:
     rows: tuple[list[list[str]], ...] = ([], [])
     derived = [
         {"quantity": name, "case": ""}
-        for name in ("r", "q", "msy", "b_msy", "f_msy")
+        for name in ("r", "K", "q", "msy", "b_msy", "f_msy")
         if view.row(name) and not len(where(priors, quantity=name))
     ]
     for given in records(where(priors, fixed=False)) + derived:
         key = {"quantity": given["quantity"], "case": given["case"]}
-        before = "flat" if given.get("flat") else estimate(given) if "median" in given else "derived"
+        before = "flat" if given.get("flat") else estimate(given) if "median" in given else NONE
         unobserved = "no data bear on it" * (given["quantity"] in ("effort_cost", "crew_share"))
-        reading = (first(influence, **key) or {}).get("reading", unobserved)
+        reading = (one(influence, **key) or {}).get("reading", unobserved)
         minor = given["quantity"] not in _MAIN
         rows[minor].append(
             [view.title(given["quantity"], case=given["case"]), estimate(view.row(**key)), before, reading]
         )
     head = ["Parameter", "Posterior", "Prior", "Reading"]
-    if echoes := view.facts.get("echoes"):
-        yield Caution(
-            f"These results only echo their priors: {listed([label(name) for name in echoes])}. They are as "
-            "good as the grounds for those priors."
+    if PriorInfluence in view and (echoes := view[PriorInfluence].echoes):
+        yield Main(
+            Caution(
+                f"These results only echo their priors: {listed([label(name) for name in echoes])}. They "
+                "are as good as the grounds for those priors."
+            )
         )
-    yield Table(
-        f"Parameters before and after the data{', in the base model' * bool(view.basis)}.{medians(view)}",
-        head,
-        rows[0],
+    yield Main(
+        Table(
+            f"Parameters before and after the data{', in the base model' * bool(view.basis)}.{medians(view)}",
+            head,
+            rows[0],
+        )
     )
-    yield Table(
-        f"The other parameters.{medians(view)}", head, rows[1], folded="Errors, gear, demand and cost"
-    )
+    yield Table(f"The other parameters.{medians(view)}", head, rows[1])
     yield Picture(
         "priors_and_posteriors",
         "Priors against posteriors, as densities; positive parameters are on a log scale. Where the two "
@@ -152,78 +183,4 @@ def parameters(view: View) -> Blocks:
         "prior_predictive",
         "The stock as the priors alone would have it, given the catch, against the posterior. The "
         f"difference is what the abundance data add.{bands(view)}",
-    )
-
-
-def baselines(view: View) -> Blocks:
-    if not view.has("baselines"):
-        return
-    table = view.table("baselines")
-    yield (
-        "Least squares gives the estimates that older assessments used. They have no priors and no process "
-        "error, so their intervals are often too narrow, or else unbounded."
-    )
-    rows = []
-    for name in _BESIDE:
-        for place, row in enumerate(records(where(table, quantity=name))):
-            posterior = estimate(view.row(name)) if place == 0 else ""
-            rows.append(
-                [
-                    view.title(name) * (place == 0),
-                    row["method"] + " (doubtful)" * row["doubtful"],
-                    estimate(row, centre="estimate"),
-                    number(row["se"], 2),
-                    posterior,
-                ]
-            )
-    head = ["Quantity", "Method", "Estimate", "s.e.", "Posterior"][: 4 + view.fitted]
-    yield Table(
-        f"Least-squares estimates with {view.level} "
-        f"intervals{', beside the posterior median' * view.fitted}.",
-        head,
-        [row[: len(head)] for row in rows],
-        2,
-    )
-    yield Picture(
-        "baselines",
-        f"The posterior against each baseline, on log scales, with {view.level} intervals. A hollow point "
-        "is on a bound or not identified.",
-    )
-    yield from (
-        f"{row['method'][:1].upper()}{row['method'][1:]}: {row['note']}"
-        for row in records(table)
-        if "no MSY" in row["note"]
-    )
-    everything = [
-        [
-            row["method"],
-            view.title(row["quantity"]) if row["quantity"] else NONE,
-            row["note"],
-            number(row["estimate"], 5),
-            number(row["se"]),
-            number(row["df"]),
-            number(row["r_squared"]),
-        ]
-        for row in records(table)
-    ]
-    yield Table(
-        "Every baseline.",
-        ["Method", "Quantity", "Note", "Estimate", "s.e.", "df", "R²"],
-        everything,
-        3,
-        "Every baseline",
-        fitted=False,
-    )
-    pairs = [
-        [f"{row['first']} against {row['second']}", number(row["z"], 2), number(row["p_value"], 2)]
-        for row in records(view.table("demand_correlations"))
-    ]
-    yield Table(
-        "Fisher's z for the correlations of fitted with observed prices. The curves share their data, so "
-        "the test seldom finds a difference.",
-        ["Curves", "z", "p"],
-        pairs,
-        1,
-        "The least-squares demand curves compared",
-        fitted=False,
     )

@@ -1,0 +1,121 @@
+"""The advice sheet: what a manager needs, on two printed pages."""
+
+from collections.abc import Iterator
+
+from bayes_fish.findings.advice import Advice, ModelError
+from bayes_fish.findings.economics import Economics
+from bayes_fish.findings.stock import Anchors
+from bayes_fish.reporting import headline
+from bayes_fish.reporting.blocks import Block, Heading, Picture, Points, Table, Tiles, Verdict
+from bayes_fish.reporting.numbers import NONE, chance, change, number
+from bayes_fish.reporting.trust import CHOICES, intervals, trust
+from bayes_fish.reporting.view import Row, View, records
+
+_MOST_SCENARIOS, _MOST_REASONS, _LONGEST_LABEL = 9, 6, 44
+
+
+def ratio(value: float) -> str:
+    return f"{value:.2f}" if value < 10 else number(value, 2)
+
+
+def scenario_table(view: View, most: int | None = None) -> Table:
+    """The catch scenarios. Where there are over `most`, the last of the user's own are left out."""
+    table, advice = view.table("catch_scenarios"), view[Advice]
+    every = records(table)
+    own = [row for row in every if row["scenario"] == "own"]
+    shown = every if most is None else [row for row in every if row["scenario"] != "own"]
+    shown = shown if most is None else shown + own[: max(most - len(shown), 0)]
+    priced = "profit" in table and table["profit"].notna().any()
+
+    def cells(row: Row) -> list[str]:
+        name = (
+            row["label"]
+            if most is None or len(row["label"]) <= _LONGEST_LABEL
+            else row["label"][: _LONGEST_LABEL - 1] + "…"
+        )
+        return [
+            name,
+            number(row["catch"]),
+            change(row["catch_change"]),
+            ratio(row["f_over_fmsy"]),
+            ratio(row["next_b_over_bmsy"]),
+            change(row["biomass_change"]),
+            chance(row["risk"]),
+            number(row["profit"], 2) if priced else NONE,
+        ][: 7 + priced]
+
+    head = [
+        "Scenario",
+        view.title("catch"),
+        "Change in catch",
+        "F/Fmsy",
+        f"B/Bmsy in {advice.year + 1}",
+        "Change in biomass",
+        "Risk",
+        view.title("profit"),
+    ]
+    caption = (
+        f"Catch scenarios for {advice.year}, as medians{' with model error' * advice.with_model_error}. "
+        f"Risk is the chance of a stock below {advice.risk_limit:g} Bmsy at the start of {advice.year + 1}. "
+        "Only the marked row is advice."
+        + f" The annex has {len(every) - len(shown)} more."
+        * (len(shown) < len(every))
+    )
+    tones = ["advised" * (row["scenario"] == "advice") for row in shown]
+    return Table(caption, head[: 7 + priced], [cells(row) for row in shown], tones=tones)
+
+
+def _part(title: str, *blocks: Block) -> Iterator[Block]:
+    """Left out if it has no text."""
+    if any(block for block in blocks if not isinstance(block, Picture)):
+        yield Heading(title)
+        yield from filter(None, blocks)
+
+
+def _status(view: View) -> list[Block]:
+    said = headline.status(view)
+    return [said[0], Points(said[1:-1]), said[-1]] if len(said) > 2 else list(said)
+
+
+def summary_figure(view: View) -> Picture:
+    spread = f" The bands hold 50% and {view.level} of the draws{', without model error' * view.fitted}."
+    caption = "Catch, fishing and biomass. The level of 1 is Fmsy or Bmsy."
+    return Picture("stock_summary", caption + spread * (not view.certain))
+
+
+def loss_figure(view: View) -> Picture:
+    spread = "" if view.certain else f": medians and {view.level} intervals"
+    return Picture(
+        "loss_steps", f"{view.title('rent_forgone', 'From the notional loss to the one to quote')}{spread}."
+    )
+
+
+def sheet(view: View) -> Iterator[Block]:
+    doubt, sound = trust(view), view.findings.converged
+    yield Verdict(doubt.tone, doubt.verdict, doubt.reasons[0])
+    if tiles := headline.tiles(view):
+        key = f"Medians, with {view.level} credible intervals below them or in brackets."
+        key += " Stock, fishing and MSY allow for model error." * (ModelError in view)
+        yield Tiles(tiles, "" if view.certain else key)
+    yield from _part("Advice", headline.advice(view))
+    yield from _part("State of the stock", *_status(view), summary_figure(view))
+    if sound:
+        if view.has("catch_scenarios"):
+            yield from _part(
+                "Catch scenarios", scenario_table(view, _MOST_SCENARIOS), headline.profitable_catch(view)
+            )
+        if Economics in view and Advice not in view and not view.fitted:
+            yield from _part("Optimal management", headline.optimum(view))
+        anchors = headline.depends(view, Anchors, CHOICES[Anchors], catches=False) if Anchors in view else ""
+        yield from _part(
+            "Swept area against surveys", " ".join(filter(None, [headline.comparison(view), anchors]))
+        )
+        yield from _part(
+            "The cost of past management",
+            headline.loss(view) or headline.no_economics(view),
+            loss_figure(view),
+        )
+    reasons = doubt.reasons[1:]
+    more = ["The table of checks has further warnings."] * (len(reasons) > _MOST_REASONS)
+    points = [*doubt.reasons[:1], *reasons[:_MOST_REASONS], *more]
+    yield from _part("How far to trust this", Points(points) if reasons else "", intervals(view) * sound)
