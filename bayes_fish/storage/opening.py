@@ -5,7 +5,7 @@ from typing import Any
 
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.storage.folder import MANIFEST, manifest, recovered
-from bayes_fish.storage.record import FINDINGS, FITS, FORMAT, POSTERIOR, Record, read_record
+from bayes_fish.storage.record import FINDINGS, FITS, FORMAT, OLDEST_FORMAT, POSTERIOR, Record, read_record
 from bayes_fish.storage.saving import checksum
 
 
@@ -37,7 +37,7 @@ def checked_manifest(folder: Path) -> dict[str, Any]:
             "nothing is refitted."
         )
     if (
-        version != FORMAT
+        version not in range(OLDEST_FORMAT, FORMAT + 1)
         or not isinstance(run.get("files"), dict)
         or FINDINGS not in run["files"]
         or not run.keys() >= {"job", "created", "versions"}

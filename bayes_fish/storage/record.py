@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +13,15 @@ import xarray as xr
 
 from bayes_fish.findings.analysis import Findings
 from bayes_fish.findings.check import Check
+from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.convergence import Convergence
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inputs.series import Point, Series, Stock
 from bayes_fish.inputs.study import Study
 from bayes_fish.inputs.validation import validated
 
-FORMAT = 1
+FORMAT = 2
+OLDEST_FORMAT = 1
 FINDINGS, POSTERIOR, FITS = "findings.json", "posterior.nc", "fits.npz"
 
 
@@ -55,6 +58,7 @@ def write_record(record: Record, folder: Path) -> None:
         if stock
         else []
     )
+    outlines, arrays = _outlined(record.samples)
     content = {
         "study": record.study.tables(),
         "stock": stock and {"name": stock.name, "series": series, "warnings": stock.warnings},
@@ -62,45 +66,66 @@ def write_record(record: Record, folder: Path) -> None:
         "facts": dict(findings.facts),
         "checks": [asdict(check) for check in findings.checks],
         "tables": {name: frame.to_dict("list") for name, frame in findings.tables.items()},
-        "fits": {key: _outline(sample) for key, sample in record.samples.items()},
+        "fits": outlines,
     }
     (folder / FINDINGS).write_text(
         json.dumps(content, default=_plain, separators=(",", ":")), encoding="utf-8"
     )
     if record.groups:
         _write_tree(record.groups, folder / POSTERIOR)
-    if record.samples:
-        arrays = [
-            array
-            for sample in record.samples.values()
-            for array in (sample.years, *sample.values.values(), *sample.statistics.values())
-        ]
-        np.savez(folder / FITS, *arrays)
+    if arrays:
+        np.savez(folder / FITS, **arrays)
 
 
-def _outline(sample: Sample) -> dict[str, Any]:
-    """Names the sample's arrays, in the order that fits.npz holds them."""
-    verdict = sample.convergence and asdict(sample.convergence)
-    return {"values": list(sample.values), "statistics": list(sample.statistics), "convergence": verdict}
+def _outlined(samples: Mapping[str, Sample]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Each sample with the name of an array of fits.npz in the place of each of its own; and those arrays."""
+    arrays: dict[str, Array] = {}
+
+    def named(array: Array) -> str:
+        arrays[name := f"array_{len(arrays)}"] = array  # a user's own words make poor names in a zip file
+        return name
+
+    outlines = {
+        key: {
+            "years": named(sample.years),
+            "values": {name: named(draws) for name, draws in sample.values.items()},
+            "statistics": {name: named(draws) for name, draws in sample.statistics.items()},
+            "convergence": sample.convergence and asdict(sample.convergence),
+        }
+        for key, sample in samples.items()
+    }
+    return outlines, arrays
 
 
 def _read_samples(path: Path, outlines: dict[str, Any]) -> dict[str, Sample]:
-    samples = {}
     with np.load(path, allow_pickle=False) as file:
-        arrays = iter([file[f"arr_{i}"] for i in range(len(file.files))])
-    for key, outline in outlines.items():
-        years = next(arrays)
-        values, statistics = (
-            {name: next(arrays) for name in outline[part]} for part in ("values", "statistics")
-        )
-        samples[key] = Sample(
-            values, years, statistics, outline["convergence"] and Convergence(**outline["convergence"])
-        )
-    return samples
+        return {
+            key: Sample(
+                {name: file[array] for name, array in outline["values"].items()},
+                file[outline["years"]],
+                {name: file[array] for name, array in outline["statistics"].items()},
+                outline["convergence"] and Convergence(**outline["convergence"]),
+            )
+            for key, outline in outlines.items()
+        }
+
+
+def _from_format_1(content: dict[str, Any]) -> dict[str, Any]:
+    """Format 1 lists the names of a sample's arrays, which fits.npz holds in that order after its years."""
+    arrays = (f"arr_{number}" for number in count())
+    fits = {
+        key: outline
+        | {"years": next(arrays)}
+        | {part: {name: next(arrays) for name in outline[part]} for part in ("values", "statistics")}
+        for key, outline in content["fits"].items()
+    }
+    return content | {"fits": fits}
 
 
 def read_record(folder: Path, run: Mapping[str, Any]) -> Record:
     content = json.loads((folder / FINDINGS).read_text(encoding="utf-8"))
+    if run["format_version"] == 1:
+        content = _from_format_1(content)
     settings, stock = validated(content["study"], str(folder)), None
     if saved := content["stock"]:
         series = tuple(

@@ -6,10 +6,12 @@ import arviz
 import openpyxl
 import pandas as pd
 import pytest
+from numpy.testing import assert_array_equal, assert_equal
 
 import bayes_fish
 from bayes_fish import InputError
 from bayes_fish.storage import folder, saving
+from bayes_fish.storage.record import FORMAT
 
 pytestmark = pytest.mark.quick
 FORMAT_1 = Path(__file__).parent / "format-1"
@@ -71,6 +73,18 @@ def test_the_format_1_fixture_opens_whole(tmp_path):
     assert bayes_fish.Study.load(old).observed.catch.tolist() == result.study.observed.catch.tolist()
 
 
+def test_format_1_migrates_with_every_array_under_its_own_name(tmp_path):
+    old = bayes_fish.load(FORMAT_1)
+    new = bayes_fish.load(old.save(tmp_path, report=False))
+    assert (old._record.run["format_version"], new._record.run["format_version"]) == (1, FORMAT)
+    for name in ("r", "K", "msy"):
+        assert_array_equal(
+            old._record.samples["stock"].values[name], old.to_arviz().posterior[name].values.ravel()
+        )
+    for key, sample in old._record.samples.items():
+        assert_equal(vars(new._record.samples[key]), vars(sample))
+
+
 @pytest.mark.parametrize("name", ["posterior.nc", "fits.npz", "findings.json", "run.json"])
 @pytest.mark.parametrize("harm", ["cut", "removed"])
 def test_a_damaged_file_is_named(saved, name, harm):
@@ -84,8 +98,8 @@ def test_a_damaged_file_is_named(saved, name, harm):
 
 def test_a_newer_format_asks_for_an_upgrade(saved):
     run = json.loads((saved / "run.json").read_text())
-    (saved / "run.json").write_text(json.dumps(run | {"format_version": 2}))
-    with pytest.raises(InputError, match=r"format 2.*Upgrade"):
+    (saved / "run.json").write_text(json.dumps(run | {"format_version": FORMAT + 1}))
+    with pytest.raises(InputError, match=rf"format {FORMAT + 1}.*Upgrade"):
         bayes_fish.load(saved)
 
 
