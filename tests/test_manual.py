@@ -9,7 +9,7 @@ import pytest
 
 from bayes_fish.inputs.loading import with_prior_set
 from bayes_fish.inputs.settings import Settings
-from bayes_fish.inputs.validation import _keys_at, validated
+from bayes_fish.inputs.validation import _section_in, validated
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -29,13 +29,37 @@ def test_studies_are_valid_and_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
 
 
-def test_every_key_of_a_study_is_described():
+def described(text, section):
+    """The keys that a page sets in this section of an example, or as code under this section's heading."""
+    keys = set()
+    for block in re.findall(r"^```toml\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        found = tomllib.loads(block).get(section, {}) if section else tomllib.loads(block)
+        tables = found if isinstance(found, list) else list(found.values()) if section == "index" else [found]
+        keys |= {key for table in tables for key in table}
+    for heading, body in re.findall(r"^## (.*?)$(.*?)(?=^## |\Z)", text, re.DOTALL | re.MULTILINE):
+        if section in re.findall(r"\w+", heading):
+            keys |= set(re.findall(r"`(\w+)(?: = [^`]*)?`", body))
+    return keys
+
+
+def test_a_stray_word_describes_no_key():
+    text = (
+        "## sampler\nThe seed, and `tune`.\n```toml\n[sampler]\ndraws = 9 # chains\n```\n## model\n`retries`"
+    )
+    assert described(text, "sampler") == {"tune", "draws"}
+
+
+def test_every_key_of_a_study_is_described_in_its_own_section():
     text = "".join(
         (ROOT / "docs" / name).read_text(encoding="utf-8")
         for name in ("study-file.md", "data-files.md", "priors.md")
     )
-    keys = {key for section in Settings.model_fields for key in _keys_at((section,))}
-    assert not keys - set(re.findall(r"\w+", text))
+    sections = {name: _section_in(field.annotation) for name, field in Settings.model_fields.items()}
+    wanted = {name: set(section.model_fields) for name, section in sections.items() if section}
+    wanted[""] = {name for name, section in sections.items() if not section}
+    wanted["depletion"].remove("prior")  # its entries are written beside the year
+    missing = [f"{name}.{key}" for name, keys in wanted.items() for key in keys - described(text, name)]
+    assert not missing, ", ".join(missing)
 
 
 def test_the_walk_through(cli, tmp_path):
