@@ -20,6 +20,7 @@ from bayes_fish.inputs import revision
 from bayes_fish.inputs.defaults import resolved
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.study import Study
+from bayes_fish.inputs.summary import what_is_fitted
 from bayes_fish.pipeline.analyses import analyse
 from bayes_fish.pipeline.fits import Job, beside_outside_draws, run_fits
 from bayes_fish.pipeline.posterior import posterior_groups
@@ -80,6 +81,8 @@ def run(
         ready = ready.replace(priors={"process_variance": None})  # no process error unless the study asks
     if out is not None:
         claim(Path(out))
+    if job not in ("baselines", "economics") and not columns and not (earlier and earlier.stock(ready)):
+        log.info(what_is_fitted(ready))
     for warning in ready.observed.warnings:
         log.warning(warning)
     reported = job not in ("fit", "baselines")

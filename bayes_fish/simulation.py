@@ -37,10 +37,40 @@ def simulate(
 ) -> Simulation:
     """A stock fished by a series of catches, or of F/Fmsy, under the model that `fit` assumes.
 
-    Give `q`, `observation_sd` or `creep` as lists for several indices. Each q is that of the last
-    year. A catch that the stock cannot give is capped, and `truth["shortfall"]` says by how much.
+    Parameters
+    ----------
+    r, K : float
+        The growth rate and the carrying capacity.
+    catch, f_over_fmsy : array by year
+        Give one of the two. A catch that the stock cannot give is capped.
+    shape : float, default 2
+        Pella and Tomlinson's m: 2 is Schaefer's growth, and 1 is Fox's.
+    dynamics : {"annual", "continuous"}
+        As in a study's ``[model]``.
+    initial_depletion : float, default 1
+        The first year's biomass over K, before its process error.
+    process_sd : float, default 0.05
+        The log sd of each year's growth.
+    q, observation_sd, creep : float or list of float
+        An index's catchability in the last year, its log sd, and the yearly rise in its q. Lists give
+        several indices.
+    schooling : float, default 1
+        The power of biomass that an index follows.
+    first_year : int, default 1990
+        The year of the first catch.
+    seed : int or numpy.random.Generator, default 1
+        The source of the errors.
 
-        data, truth = simulate(r=0.4, K=10_000, f_over_fmsy=np.linspace(0.2, 1.8, 30))
+    Returns
+    -------
+    data : pandas.DataFrame
+        Year, catch and indices, ready for `assess`.
+    truth : pandas.DataFrame
+        Biomass, B/Bmsy, F/Fmsy and the `shortfall` of the catch, with one more year's opening biomass.
+
+    Examples
+    --------
+    >>> data, truth = simulate(r=0.4, K=10_000, f_over_fmsy=np.linspace(0.2, 1.8, 30))
     """
     if (catch is None) == (f_over_fmsy is None):
         raise InputError("simulate: give either catch or f_over_fmsy, with one value for each year.")

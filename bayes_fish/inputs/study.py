@@ -29,6 +29,15 @@ class Study:
     """A stock's data with the model, priors and settings to assess it by.
 
     Make one with `Study.load`, and a changed copy with `replace`.
+
+    Attributes
+    ----------
+    settings
+        Every section of the study file, as attributes: ``study.settings.model.growth``.
+    stock
+        The data as read, or None.
+    origin : str
+        The study's name in messages.
     """
 
     settings: Settings
@@ -37,13 +46,27 @@ class Study:
 
     @classmethod
     def load(cls, source: StudyLike, **sections: Any) -> "Study":
-        """From a bundled name, a study file, a data file, a result folder or a DataFrame.
+        """Read and validate a study.
 
-        Keywords are sections of a study file, and override the source's entries:
+        Parameters
+        ----------
+        source : str, path, DataFrame or Study
+            A bundled name, a study file, a data file, a result folder, or the data themselves.
+        **sections
+            Sections of a study file, whose entries override the source's.
 
-            Study.load(frame, priors={"r": {"resilience": "medium"}}, model={"growth": "fox"})
+        Returns
+        -------
+        Study
 
-        Raises `InputError`, with every fault found.
+        Raises
+        ------
+        InputError
+            With every fault found.
+
+        Examples
+        --------
+        >>> Study.load(frame, priors={"r": {"resilience": "medium"}}, model={"growth": "fox"})
         """
         if isinstance(source, Study):
             return source.replace(**sections) if sections else source
@@ -69,7 +92,7 @@ class Study:
 
     @classmethod
     def of(cls, tables: Mapping[str, Any], stock: Stock | None, folder: Path, origin: str) -> Self:
-        """From sound tables and data already read. What the data's file says of the model comes second."""
+        """Private: from sound tables and data already read. What their file says comes second."""
         if stock:
             tables = merged(stock.settings, tables) | {"units": stock.units.model_dump(exclude_none=True)}
             stock = replace(stock, settings={})
@@ -78,7 +101,17 @@ class Study:
         return cls(validated({**tables, "name": name}, origin), stock, origin)
 
     def replace(self, **sections: Any) -> "Study":
-        """A copy with the given entries changed, as in `load`. None removes an entry or a section."""
+        """Make a changed copy.
+
+        Parameters
+        ----------
+        **sections
+            As in `load`, except `data` and `units`. None removes an entry or a section.
+
+        Returns
+        -------
+        Study
+        """
         if self.stock and sections.keys() & {"data", "units"}:
             raise InputError("The data are already read. Give `data` and `units` to Study.load instead.")
         tables = with_prior_set(changed(self.tables(), sections), Path(), self.origin)
@@ -90,7 +123,13 @@ class Study:
         return self.settings.name
 
     def tables(self) -> dict[str, Any]:
-        """The settings as a study file lays them out."""
+        """The settings as a study file lays them out.
+
+        Returns
+        -------
+        dict
+            By section. A default appears only once a run has written it in.
+        """
         return self.settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
 
     @cached_property
@@ -117,6 +156,12 @@ class Study:
         return next(form for form in ("exponential", *FORMS) if given <= set(PARAMETERS[form]))
 
     def variants(self) -> dict[str, "Study"]:
+        """The study that each ``[[variant]]`` describes.
+
+        Returns
+        -------
+        dict of str to Study
+        """
         studies = {}
         for variant in self.settings.variant:
             origin = f"{self.origin}, variant '{variant.name}'"
@@ -130,7 +175,17 @@ class Study:
         return studies
 
     def up_to(self, year: int) -> "Study":
-        """As the study would have stood in `year`: every series, survey and depletion prior is cut."""
+        """The study as it would have stood in an earlier year.
+
+        Parameters
+        ----------
+        year : int
+            Every series, survey and prior that is dated later is cut.
+
+        Returns
+        -------
+        Study
+        """
         assert self.stock
         series = [replace(s, points=tuple(p for p in s.points if p.year <= year)) for s in self.stock.series]
         kept = {
