@@ -8,7 +8,7 @@ from bayes_fish.findings.economics import Economics
 from bayes_fish.findings.quantities import label
 from bayes_fish.findings.stock import Sampling
 from bayes_fish.findings.swept_area import Comparison
-from bayes_fish.reporting import headline
+from bayes_fish.reporting import comparison_headline, economic_headline, headline
 from bayes_fish.reporting.numbers import estimate, with_unit
 from bayes_fish.reporting.trust import intervals, trust
 from bayes_fish.reporting.view import View, records
@@ -51,9 +51,9 @@ def sentences(view: View) -> list[str]:
     said = [headline.advice(view), " ".join(headline.status(view))]
     if view.findings.converged:
         said += [
-            headline.optimum(view) if Economics in view and view.study.job == "economics" else "",
-            headline.comparison(view),
-            headline.loss(view) or headline.no_economics(view),
+            economic_headline.optimum(view) if Economics in view and view.study.job == "economics" else "",
+            comparison_headline.comparison(view),
+            economic_headline.loss(view) or economic_headline.no_economics(view),
             intervals(view),
         ]
     return list(filter(None, said))

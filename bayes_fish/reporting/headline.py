@@ -1,27 +1,21 @@
-"""The answer, in a few numbers and plain sentences that follow from them."""
+"""The advice and the status, in a few numbers and the plain sentences that follow from them."""
 
 import math
 
-from bayes_fish.findings.advice import Advice, ModelError, ProfitableCatch, Reading, StatusVerdict
-from bayes_fish.findings.economics import DemandCurve, Economics
+from bayes_fish.findings.advice import Advice, ModelError, Reading, StatusVerdict
+from bayes_fish.findings.economics import Economics
 from bayes_fish.findings.facts import Interval
-from bayes_fish.findings.stock import Alternatives, Production, Status
-from bayes_fish.findings.swept_area import Comparison
+from bayes_fish.findings.stock import Production, Status
 from bayes_fish.reporting.blocks import Tile
 from bayes_fish.reporting.numbers import (
     chance,
     change,
     estimate,
-    listed,
     number,
     parts,
-    percent,
     rate,
-    with_unit,
 )
-from bayes_fish.reporting.view import Row, View, one
-
-_OFTEN = 0.25  # share of draws
+from bayes_fish.reporting.view import Row, View
 
 
 def undetermined(view: View) -> bool:
@@ -175,120 +169,3 @@ def status(view: View) -> list[str]:
             + view[StatusVerdict].settled_by
         )
     return [text]
-
-
-def without_model_error(view: View, subject: str) -> str:
-    return f" {subject} out model error." if view.fitted else ""
-
-
-def optimum(view: View) -> str:
-    economics = view[Economics]
-    at: Row = {"case": "dynamic", "discount_rate": view.rate}
-    if economics.p_no_optimum == 1:
-        return "There is no economic optimum: with demand this inelastic, a smaller catch always earns more."
-    if economics.p_never_pays > 0.5:
-        return (
-            f"At these prices and costs fishing never pays in {percent(economics.p_never_pays)} of "
-            "draws, and the optimum is not to fish. Check the units of price and cost."
-        )
-    text = (
-        f"In the long run, optimal management would hold the stock at {view.say('optimal_biomass', **at)} "
-        f"and take {view.say('optimal_harvest', **at)} a year, with an effort of "
-        f"{view.say('optimal_effort', **at)}"
-    )
-    text += f" against {parts(economics.effort)[0]} today." if math.isfinite(economics.effort.median) else "."
-    return text + without_model_error(view, "This optimum leaves")
-
-
-def profitable_catch(view: View) -> str:
-    if not (found := view.get(ProfitableCatch)):
-        return ""
-    value = "present value" if found.discount_rate else "benefit"
-    if found.unrestricted <= found.within_advice * 1.005:
-        text = (
-            f"The most profitable catch, {view.amount(found.within_advice)}, lies within the advice, so "
-            "caution costs nothing."
-        )
-    else:
-        text = (
-            f"The most profitable catch within the advice is {view.amount(found.within_advice)}. Without "
-            f"that limit it would be {view.amount(found.unrestricted)}, so this year's caution costs "
-            f"{view.amount(found.cost_of_caution, 'npv', 2)} of expected {value}."
-        )
-    return text + without_model_error(view, "These figures leave")
-
-
-def loss(view: View) -> str:
-    rent, notional, avoidable = map(view.total, ("rent_forgone", "notional_loss", "avoidable_loss"))
-    if not rent or not notional:
-        return ""
-    years, money = view.series("rent_forgone", "path")["year"], view.unit("rent_forgone")
-    span = f"From {years.min():.0f} to {years.max():.0f}"
-    discounted = f", discounted to {years.min():.0f}" * (view.rate > 0)
-    what = "rent" if view[Economics].objective == "profit" else "welfare"
-    if avoidable:
-        text = f"{span} the avoidable loss of {what} was {estimate(avoidable, money)}{discounted}. "
-        text += "Quote this figure: it is what one harvest rule, acting on noisy estimates, would have added"
-        if avoidable["median"] <= 0:
-            text += ". It is not above zero, so the record did as well as that rule"
-        elif avoidable["lower"] <= 0:
-            text += ". Its interval includes zero, so a loss is not certain"
-        text += f". Rent forgone, {estimate(rent, money)}, assumes a manager who knew the true stock."
-    else:
-        pulses = view[Economics].p_unsteady >= _OFTEN
-        text = (
-            f"{span} the fishery gave up {estimate(rent, money)} of {what}{discounted}"
-            f"{', measured against fishing in pulses' * pulses}. Quote this only as an upper limit: it "
-            "assumes a manager who knew the true stock."
-        )
-    return (
-        f"{text} The notional loss, {estimate(notional, money)}, "
-        f"{'is not discounted, ' * (view.rate > 0)}counts the same gap in the stock every year, and gives "
-        "no credit for excess catch."
-        + without_model_error(view, "All of them leave" if avoidable else "Both leave")
-    )
-
-
-def comparison(view: View) -> str:
-    if not (found := view.get(Comparison)):
-        return ""
-    text = (
-        f"Swept-area biomass is {estimate(found.ratio)} times what the {found.surveys} "
-        f"survey{'s' * (found.surveys > 1)} found. "
-    )
-    if found.conflict:
-        return text + "The two conflict: at least one is biased by more than its stated uncertainty."
-    return text + (
-        "No conflict is shown, but that is not agreement: the test would often miss an error smaller than a "
-        f"factor of {number(found.detectable, 2)}."
-    )
-
-
-def depends(view: View, kind: type[Alternatives], subject: str, catches: bool = True) -> str:
-    """Whether the results depend on the choice among the fits of one table."""
-    found, table = view[kind], view.table(kind.key)
-
-    def ends(medians: dict[str, float], quantity: str) -> list[tuple[str, str]]:
-        fits = [pick(medians, key=medians.__getitem__) for pick in (min, max)]
-        return [(parts(one(table, fit=fit, quantity=quantity) or {})[0], fit) for fit in fits]
-
-    (low, lowest), (high, highest) = ends(found.status, "b_over_bmsy")
-    text = (
-        f"The results {'depend' if found.depends else 'do not depend much'} on {subject}: median B/Bmsy runs "
-        f"from {low} ({lowest}) to {high} ({highest})"
-    )
-    if catches:
-        (least, _), (most, _) = ends(found.catch, found.catch_is)
-        catch = "optimal catch" if found.catch_is == "recommended_catch" else "catch at Fmsy"
-        text += f", and next year's {catch} from {least} to {with_unit(most, view.unit('catch'))}"
-    return text + "." + (f" These did not converge: {listed(list(found.failed))}." if found.failed else "")
-
-
-def no_economics(view: View) -> str:
-    if view.study.job not in ("assess", "economics") or Economics in view:
-        return ""
-    lacking = "cost of effort" if view.study.fleet_index else "index of catch over effort in its fit"
-    return (
-        f"The study has no {lacking if DemandCurve in view else 'prices'}, so there is no economic optimum "
-        "and no cost of mismanagement to give."
-    )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from bayes_fish.findings.advice import Advice, ModelError
 from bayes_fish.findings.economics import Economics
 from bayes_fish.findings.stock import Anchors
-from bayes_fish.reporting import headline
+from bayes_fish.reporting import comparison_headline, economic_headline, headline
 from bayes_fish.reporting.blocks import Block, Heading, Picture, Points, Table, Tiles, Verdict
 from bayes_fish.reporting.numbers import NONE, chance, change, number
 from bayes_fish.reporting.trust import CHOICES, intervals, trust
@@ -102,17 +102,24 @@ def sheet(view: View) -> Iterator[Block]:
     if sound:
         if view.has("catch_scenarios"):
             yield from _part(
-                "Catch scenarios", scenario_table(view, _MOST_SCENARIOS), headline.profitable_catch(view)
+                "Catch scenarios",
+                scenario_table(view, _MOST_SCENARIOS),
+                economic_headline.profitable_catch(view),
             )
         if Economics in view and Advice not in view and not view.fitted:
-            yield from _part("Optimal management", headline.optimum(view))
-        anchors = headline.depends(view, Anchors, CHOICES[Anchors], catches=False) if Anchors in view else ""
+            yield from _part("Optimal management", economic_headline.optimum(view))
+        anchors = (
+            comparison_headline.depends(view, Anchors, CHOICES[Anchors], catches=False)
+            if Anchors in view
+            else ""
+        )
         yield from _part(
-            "Swept area against surveys", " ".join(filter(None, [headline.comparison(view), anchors]))
+            "Swept area against surveys",
+            " ".join(filter(None, [comparison_headline.comparison(view), anchors])),
         )
         yield from _part(
             "The cost of past management",
-            headline.loss(view) or headline.no_economics(view),
+            economic_headline.loss(view) or economic_headline.no_economics(view),
             loss_figure(view),
         )
     reasons = doubt.reasons[1:]

@@ -129,7 +129,9 @@ def trust(view: View) -> Trust:
     if failed := [check for check in checks if check.verdict == "fail"]:
         cause = "The fit did not converge: its draws do not describe what the data say."
         return Trust(
-            "fail", "Do not rely on these numbers.", [cause, *dict.fromkeys(c.remedy for c in failed)]
+            "fail",
+            "Do not rely on these numbers.",
+            [cause, *dict.fromkeys(c.remedy for c in failed), *reasons],
         )
     if reasons or any(check.verdict == "warn" for check in checks):
         return Trust("warn", "Use with care.", reasons or ["A check warns: the table of checks says which."])

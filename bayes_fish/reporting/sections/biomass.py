@@ -14,7 +14,7 @@ from bayes_fish.reporting.blocks import (
     estimates,
     medians,
 )
-from bayes_fish.reporting.headline import depends
+from bayes_fish.reporting.comparison_headline import depends
 from bayes_fish.reporting.numbers import chance, estimate, listed, number, percent
 from bayes_fish.reporting.trust import CHOICES
 from bayes_fish.reporting.view import View, distinct, one, records

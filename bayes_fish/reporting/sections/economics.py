@@ -2,7 +2,7 @@
 
 from bayes_fish.findings.economics import CostBasis, DemandCurve, Economics
 from bayes_fish.findings.stock import Status
-from bayes_fish.reporting import headline
+from bayes_fish.reporting import economic_headline
 from bayes_fish.reporting.blocks import (
     Blocks,
     Caution,
@@ -158,7 +158,7 @@ def optimum(view: View) -> Blocks:
         f"The optimum maximises the present value of {aim}. It is solved separately for every draw. At a "
         "discount rate of 0 it is maximum economic yield (MEY)."
     )
-    yield Main(headline.optimum(view))
+    yield Main(economic_headline.optimum(view))
     if (gain := view.row("pulse_gain", discount_rate=view.rate)) and found.p_unsteady >= _WORTH_A_REMARK:
         share = "" if view.certain else f" in {percent(found.p_unsteady)} of draws"
         yield Main(
