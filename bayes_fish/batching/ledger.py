@@ -12,7 +12,7 @@ import pandas as pd
 from bayes_fish.batching.tasks import Outcome
 from bayes_fish.findings.tables import SUMMARY_COLUMNS
 from bayes_fish.inputs.safe_text import file_name
-from bayes_fish.storage.folder import replace_file
+from bayes_fish.storage.folder import replace_file, whole_file
 from bayes_fish.storage.sheets import DOUBTFUL, csv_text
 
 
@@ -62,8 +62,7 @@ def stock_table(folder: Path, names: list[str]) -> pd.DataFrame:
 def write_summary(folder: Path, stocks: pd.DataFrame) -> None:
     """Stock by stock. If any is in doubt or failed, a last column says so."""
     columns = ["stock", *SUMMARY_COLUMNS] + ["warning"] * bool((stocks["verdict"] != "converged").any())
-    draft = folder / ".summary.tmp"
-    with draft.open("w", encoding="utf-8", newline="") as file:
+    with whole_file(folder / "summary.csv") as draft, draft.open("w", encoding="utf-8", newline="") as file:
         file.write(",".join(columns) + "\n")
         for outcome in _outcomes(folder, stocks["stock"]):
             rows = pd.DataFrame(outcome.summary or {"quantity": ["failed"]})
@@ -73,4 +72,3 @@ def write_summary(folder: Path, stocks: pd.DataFrame) -> None:
                     rows.assign(stock=outcome.name, warning=warning).reindex(columns=columns), header=False
                 )
             )
-    draft.replace(folder / "summary.csv")

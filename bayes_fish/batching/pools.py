@@ -1,21 +1,29 @@
 """Where the stocks are fitted. Only a few tasks are out at a time, so memory stays level."""
 
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
 from bayes_fish.batching.tasks import Outcome, Task, failure, fit_one
 from bayes_fish.inputs.errors import InputError
+from bayes_fish.progress import log
+from bayes_fish.storage.windows import ON_WINDOWS
 
 _QUEUED = 3  # tasks out for each worker
 _IDLE_SECONDS = 20  # after which a worker whose run was killed ends itself
 _CONNECT_SECONDS = 15
+_ROUND_SECONDS = 2.0  # between looks at a cluster that finishes nothing
+_NO_WORKER_SECONDS = 600.0  # a job queue may take this long to start them
+_MOST_ON_WINDOWS = 60  # processes that one can wait for
+_RESUME = "Finished stocks are kept: run the batch again, with the same --out, to resume."
 
 
 def _local_pool(workers: int) -> Any:
     from loky import ProcessPoolExecutor  # unlike the standard one, it needs no main guard in a script
 
+    workers = min(workers, _MOST_ON_WINDOWS) if ON_WINDOWS else workers
     return ProcessPoolExecutor(workers, timeout=_IDLE_SECONDS, env={"OPENBLAS_NUM_THREADS": "1"})
 
 
@@ -79,23 +87,45 @@ def _client(address: str) -> Any:
 
 def on_cluster(tasks: Iterator[Task], address: str) -> Generator[Outcome, None, None]:
     """The scheduler gives a lost worker's tasks to another."""
-    with _client(address) as client:
-        from distributed import as_completed
+    client = _client(address)
+    try:
+        yield from _on_client(tasks, client, address)
+    except (OSError, CancelledError) as error:
+        raise InputError(
+            f"The Dask scheduler at {address} was lost ({type(error).__name__}). {_RESUME}"
+        ) from None
+    finally:
+        with suppress(OSError):
+            client.close(timeout=_CONNECT_SECONDS)
 
-        out, names = as_completed(loop=client.loop), dict[str, str]()
-        while True:
-            room = _QUEUED * max(sum(client.nthreads().values()), 1) - len(names)
-            for task in islice(tasks, max(room, 0)):
-                future = client.submit(fit_one, task, pure=False)
-                names[future.key] = task.name
-                out.add(future)
-            if not names:
-                return
-            future = next(out)
-            try:
-                outcome = future.result()
-            except Exception as error:  # the worker lacks bayes_fish, or this task killed several
-                outcome = failure(names[future.key], error)
-            del names[future.key]
+
+def _on_client(tasks: Iterator[Task], client: Any, address: str) -> Iterator[Outcome]:
+    from distributed import wait as wait_on_cluster
+
+    out: dict[Any, str] = {}
+    idle = 0  # rounds in a row with no worker
+    while True:
+        if client.status != "running":
+            raise ConnectionError
+        threads = sum(client.nthreads().values())
+        for task in islice(tasks, max(_QUEUED * max(threads, 1) - len(out), 0)):
+            out[client.submit(fit_one, task, pure=False)] = task.name
+        if not out:
+            return
+        idle = 0 if threads else idle + 1
+        if idle == 1:
+            log.warning(
+                f"The Dask scheduler at {address} has no workers. Waiting up to {_NO_WORKER_SECONDS / 60:g} "
+                f"minutes for one; start one with: dask worker {address}"
+            )
+        elif idle * _ROUND_SECONDS > _NO_WORKER_SECONDS:
+            raise InputError(f"No worker has joined the Dask scheduler at {address}. {_RESUME}")
+        with suppress(TimeoutError):
+            wait_on_cluster(list(out), _ROUND_SECONDS, return_when="FIRST_COMPLETED")
+        for future in [future for future in out if future.done()]:
+            name = out.pop(future)
+            if future.status == "error":  # the worker lacks bayes_fish, or this task killed several
+                yield failure(name, future.exception())
+            else:
+                yield future.result()
             future.release()
-            yield outcome

@@ -83,7 +83,7 @@ def batch(
         raise InputError(f"workers is {workers}. Give 1 or more.")
     planned = plan(file, settings, seed, checked_interval(interval), sections)
     with (
-        tempfile.TemporaryDirectory() if out is None else nullcontext(out) as place,
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) if out is None else nullcontext(out) as place,
         Progress(progress) as bar,
     ):
         folder, run = claim(Path(place), batch=True), run_head("batch", planned.seed, interval)

@@ -1,7 +1,10 @@
 """Writes a folder whole or not at all, and never over one that is not ours."""
 
+import filecmp
 import json
+import os
 import shutil
+import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -9,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from bayes_fish.inputs.errors import InputError
+from bayes_fish.storage.windows import forbidden_part, patiently, remove_tree, unlimited
 
 TOOL = "bayes_fish"
 MANIFEST = "run.json"
@@ -24,12 +28,37 @@ def manifest(folder: Path) -> dict[str, Any] | None:
 
 
 def replace_file(path: Path, content: bytes) -> None:
+    with whole_file(path) as draft:
+        draft.write_bytes(content)
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[Path]:
+    """Yields a path to write, which takes the place of `path`, or stands beside it if that is in use."""
     draft = path.with_name(f".{uuid.uuid4().hex[:12]}.tmp")
     try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+        yield draft
+    except BaseException:
+        with suppress(OSError):
+            draft.unlink()
+        raise
+    try:
+        patiently(draft.replace, path)
+    except OSError as error:
+        kept = _renamed(draft, path.with_name(f"{path.stem}-{draft.stem[-6:]}{path.suffix}"))
+        raise InputError(
+            f"{path} cannot be replaced ({error.strerror or error}), so the new one is {kept.name}, beside "
+            "it. If it is open, close it before the next run."
+        ) from None
+
+
+def _renamed(path: Path, wanted: Path) -> Path:
+    """Where `path` is, after a try at moving it."""
+    try:
+        patiently(path.rename, wanted)
+    except OSError:
+        return path
+    return wanted
 
 
 def _previous(folder: Path) -> Path:
@@ -38,7 +67,7 @@ def _previous(folder: Path) -> Path:
 
 def recovered(folder: Path) -> Path:
     """The absolute folder, put back if a run died between setting it aside and replacing it."""
-    folder = folder.resolve()
+    folder = unlimited(folder.resolve())
     if folder.name and not folder.exists() and manifest(_previous(folder)):
         _previous(folder).rename(folder)
     return folder
@@ -57,6 +86,8 @@ def explained(folder: Path) -> Iterator[None]:
 
 def claim(folder: Path, batch: bool = False) -> Path:
     """Refuses a place that holds anything but an earlier result of the same sort."""
+    if part := forbidden_part(folder):
+        raise InputError(f"{folder}: Windows allows no folder named '{part}'. Choose another with --out.")
     with explained(folder):
         place = recovered(folder)
         found = manifest(place)
@@ -89,57 +120,103 @@ def _keep_additions(old: Path, draft: Path) -> list[str]:
     ]
     for name in sorted(set(files_in(old)) - set(ours)):
         target = draft / name
-        target = target.with_name(f"{target.stem} (yours){target.suffix}") if target.exists() else target
+        while target.exists():
+            target = target.with_name(f"{target.stem} (yours){target.suffix}")
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy2(old / name, target, follow_symlinks=False)
     return ours
 
 
 def _move_in(draft: Path, folder: Path, stale: list[str]) -> None:
-    """For a folder that must stay where it is. The manifest goes last, and its checksums betray a mixture."""
+    """For a folder that must stay where it is. The manifest goes last, and its checksums betray a mixture.
+
+    The files are copied, since the folder may be on another disk, and the draft is whole if this fails.
+    """
     names = sorted(files_in(draft), key=lambda name: name == MANIFEST)
+    for name in stale:  # one that is open on Windows fails here, before any is changed
+        (folder / name).open("r+b").close()
     for name in names:
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (draft / name).replace(folder / name)
+        target = folder / name
+        if name in stale or not (target.exists() and filecmp.cmp(draft / name, target, shallow=False)):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with whole_file(target) as copy:
+                shutil.copy2(draft / name, copy, follow_symlinks=False)
     for name in set(stale) - set(names):
         (folder / name).unlink()
+
+
+def _discard(folder: Path) -> None:
+    """Under a name of its own, so that what cannot be removed is not in the way of the next run."""
+    remove_tree(_renamed(folder, folder.with_name(f".{uuid.uuid4().hex[:8]}.old")))
 
 
 def _swap(draft: Path, folder: Path) -> None:
     previous = _previous(folder)
     if manifest(previous) or (previous.is_dir() and not any(previous.iterdir())):
-        shutil.rmtree(previous)
+        _discard(previous)
+    patiently(folder.rename, previous)  # fails on Windows if a file in it is open
     try:
-        folder.rename(previous)
-    except OSError:  # on Windows, a file in it is open
-        beside = draft.rename(folder.with_name(f"{folder.name}-{draft.name[-6:]}"))
-        raise InputError(
-            f"{folder} is in use, so the new result is in {beside}. Close its files before the next run."
-        ) from None
-    try:
-        draft.rename(folder)
+        patiently(draft.rename, folder)
     except BaseException:
-        previous.rename(folder)
+        _renamed(previous, folder)
         raise
-    shutil.rmtree(previous, ignore_errors=True)
+    _discard(previous)
+
+
+def _must_stay(folder: Path) -> bool:
+    with suppress(OSError):  # the working folder may be gone
+        if any(folder.samefile(place) for place in (Path.cwd(), *Path.cwd().parents)):
+            return True
+    return os.path.ismount(folder)  # Path.is_mount raises on Windows before Python 3.12
+
+
+def _new_draft(folder: Path) -> Path:
+    draft = folder.with_name(f".{folder.name[:40]}.{uuid.uuid4().hex[:8]}")
+    try:
+        draft.mkdir()
+    except OSError:
+        if not folder.is_dir():
+            raise
+        return Path(tempfile.mkdtemp(prefix="bayes_fish-"))  # only the folder itself may be written
+    return draft
+
+
+def _put_in_place(draft: Path, folder: Path) -> None:
+    if not claim(folder).exists():
+        patiently(draft.rename, folder)
+        return
+    stale = _keep_additions(folder, draft)
+    if draft.parent != folder.parent or _must_stay(folder):
+        _move_in(draft, folder, stale)
+        remove_tree(draft)
+    else:
+        _swap(draft, folder)
 
 
 @contextmanager
 def whole_folder(folder: Path) -> Iterator[Path]:
-    """Yields an empty folder to fill, which takes the place of `folder` if the block ends well."""
+    """Yields an empty folder to fill, which takes the place of `folder` if the block ends well.
+
+    Once filled it is never deleted: if it cannot be moved, the error says where it is.
+    """
     folder = claim(folder)
-    draft = folder.with_name(f".{folder.name[:40]}.{uuid.uuid4().hex[:8]}")
-    try:
-        with explained(folder):
-            draft.mkdir()
+    with explained(folder):
+        draft = _new_draft(folder)
+        try:
             yield draft
-            if not claim(folder).exists():
-                draft.rename(folder)
-                return
-            stale = _keep_additions(folder, draft)
-            if Path.cwd().resolve().is_relative_to(folder) or folder.is_mount():
-                _move_in(draft, folder, stale)
-            else:
-                _swap(draft, folder)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
+        except BaseException:
+            remove_tree(draft)
+            raise
+    try:
+        _put_in_place(draft, folder)
+    except BaseException as error:
+        if not draft.exists():
+            raise
+        kept = _renamed(draft, draft.with_name(f"{folder.name[:200]}-{draft.name[-6:]}"))
+        if not isinstance(error, OSError | InputError):
+            error.add_note(f"The new result is in {kept}.")
+            raise
+        raise InputError(
+            f"{folder} is in use or cannot be replaced ({getattr(error, 'strerror', None) or error}), so the "
+            f"new result is in {kept}. Close its files before the next run."
+        ) from None
