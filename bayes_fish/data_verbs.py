@@ -66,9 +66,22 @@ def read_as_csv(study: StudyLike, **sections: Any) -> str:
 
 
 def read(study: StudyLike, **sections: Any) -> "pd.DataFrame":
-    """The data as understood, a row for each value: stock, series, kind, year, value and log_sd.
+    """The data as understood, with a row for each value.
 
     Gaps and oddities are logged as warnings; it is the fit that refuses them.
+
+    Parameters
+    ----------
+    study : Study, str, path or DataFrame
+        A bundled name, a study file, a data file, a result folder or the data themselves.
+    **sections
+        Sections of a study file, which override the study's entries.
+
+    Returns
+    -------
+    DataFrame
+        The columns are stock, series, kind, year, value and log_sd. A table of tows over the years is a
+        series of biomass.
     """
     import pandas as pd
 
@@ -77,9 +90,19 @@ def read(study: StudyLike, **sections: Any) -> "pd.DataFrame":
 
 
 def init(file: str | os.PathLike[str], *, out: str | os.PathLike[str] | None = None) -> Path:
-    """Writes a commented study for a data file, with its guesses marked, and returns its path.
+    """Write a commented study for a data file, with its guesses marked.
 
-    `out` is a .toml file or a folder; by default the study goes beside the data. Nothing is overwritten.
+    Parameters
+    ----------
+    file : str or path
+        The data file.
+    out : str or path, optional
+        A .toml file or a folder. By default the study goes beside the data. Nothing is overwritten.
+
+    Returns
+    -------
+    Path
+        The study file.
     """
     from bayes_fish.inputs.template import study_template
 

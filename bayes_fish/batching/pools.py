@@ -1,5 +1,6 @@
 """Where the stocks are fitted. Only a few tasks are out at a time, so memory stays level."""
 
+import time
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from contextlib import suppress
@@ -90,18 +91,17 @@ def on_cluster(tasks: Iterator[Task], address: str) -> Generator[Outcome, None, 
     client = _client(address)
     try:
         yield from _on_client(tasks, client, address)
-    except (OSError, CancelledError) as error:
-        raise InputError(
-            f"The Dask scheduler at {address} was lost ({type(error).__name__}). {_RESUME}"
-        ) from None
+    except Exception as error:  # a client that is losing its scheduler raises almost anything
+        lost = isinstance(error, OSError | CancelledError) or client.status != "running"
+        if not lost or getattr(error, "filename", None):
+            raise
+        raise InputError(f"The Dask scheduler at {address} was lost. {_RESUME}") from None
     finally:
         with suppress(OSError):
             client.close(timeout=_CONNECT_SECONDS)
 
 
 def _on_client(tasks: Iterator[Task], client: Any, address: str) -> Iterator[Outcome]:
-    from distributed import wait as wait_on_cluster
-
     out: dict[Any, str] = {}
     idle = 0  # rounds in a row with no worker
     while True:
@@ -120,8 +120,9 @@ def _on_client(tasks: Iterator[Task], client: Any, address: str) -> Iterator[Out
             )
         elif idle * _ROUND_SECONDS > _NO_WORKER_SECONDS:
             raise InputError(f"No worker has joined the Dask scheduler at {address}. {_RESUME}")
-        with suppress(TimeoutError):
-            wait_on_cluster(list(out), _ROUND_SECONDS, return_when="FIRST_COMPLETED")
+        until = time.monotonic() + _ROUND_SECONDS
+        while time.monotonic() < until and not any(future.done() for future in out):
+            time.sleep(0.02)
         for future in [future for future in out if future.done()]:
             name = out.pop(future)
             if future.status == "error":  # the worker lacks bayes_fish, or this task killed several

@@ -72,12 +72,33 @@ def batch(
     progress: bool = True,
     **sections: Any,
 ) -> pd.DataFrame:
-    """Fits every stock of a many-stock file, and returns a row for each with its verdict and status.
+    """Fit every stock of a many-stock file.
 
-    `settings` is CMSY's ID file, or a study file for all stocks; further keywords are sections of
-    such a study. Stocks go to `workers` local processes, or to the Dask cluster at `scheduler`.
-    A stock that cannot be fitted gets a row with the reason. With `out`, the summary and an overview
-    are written there, and a second call refits only what is missing or changed.
+    Parameters
+    ----------
+    file : str, path or DataFrame
+        The stocks' data, or a study file that names them.
+    out : str or path, optional
+        A folder for the summary and an overview. A second call refits only what is missing or changed.
+    settings : str or path, optional
+        CMSY's ID file, or a study file for all stocks.
+    scheduler : str, optional
+        The address of a Dask cluster to fit on.
+    workers : int, optional
+        The number of local processes. By default there is one for each core.
+    seed : int, optional
+        The seed from which each stock's own is made, with its name.
+    interval : float
+        The probability inside each equal-tailed interval.
+    progress : bool
+        Whether to show progress.
+    **sections
+        Sections of a study file, for all stocks.
+
+    Returns
+    -------
+    DataFrame
+        A row for each stock, with its verdict and status. One that cannot be fitted has the reason.
     """
     if workers is not None and workers < 1:
         raise InputError(f"workers is {workers}. Give 1 or more.")

@@ -1,5 +1,6 @@
 """The abundance indices that a fit uses, each piece of evidence once."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -85,20 +86,21 @@ def _with_effort(
     return Series(name, "index", tuple(Point(year, value) for year, value in points.items()))
 
 
-def _to_mass(series: Series, options: IndexOptions, settings: Settings, notes: Notes) -> float | None:
+def _unit(series: Series, options: IndexOptions, settings: Settings, notes: Notes) -> tuple[float, bool]:
+    """What turns the mass in an index's unit into the study's, and whether the index is a plain mass."""
     if series.kind == "biomass" or options.unit is None:
-        return 1.0 if series.kind == "biomass" else None
-    if not units.find(options.unit, "mass"):
+        return 1.0, series.kind == "biomass"
+    mass, *per = re.split(r"/|\bper\b", options.unit, maxsplit=1)
+    if not units.find(mass, "mass"):
         notes.fault(
-            f"[index.\"{series.name}\"] unit: '{options.unit}' is no unit of mass. Write one such as t."
+            f'[index."{series.name}"] unit: {options.unit!r} has no mass. Write one such as t or kg/h.'
         )
-        return None
-    if not units.find(settings.units.mass or "", "mass"):
-        return 1.0
-    return units.factor(options.unit, settings.units.mass or "")
+        return 1.0, False
+    known = units.find(settings.units.mass or "", "mass")
+    return units.factor(mass, known.name) if known else 1.0, not per
 
 
-def _index(series: Series, settings: Settings, years: Array, notes: Notes) -> Index | None:
+def _index(series: Series, settings: Settings, years: Array, notes: Notes, of_effort: bool) -> Index | None:
     options = settings.index.get(series.name, IndexOptions())
     points = [point for point in series.points if years[0] <= point.year <= years[-1] + 1]
     if outside := [str(point.year) for point in series.points if not years[0] <= point.year <= years[-1] + 1]:
@@ -126,19 +128,28 @@ def _index(series: Series, settings: Settings, years: Array, notes: Notes) -> In
         )
     usual = time_of_year(options.timing, settings)
     absolute = series.kind == "biomass" if options.absolute is None else options.absolute
-    to_mass = _to_mass(series, options, settings, notes) or (1.0 if absolute else None)
+    factor, is_mass = _unit(series, options, settings, notes)
+    # A catch rate is converted only for the gear's sake: otherwise q is in the units of the data as given.
+    geared = settings.swept_area is not None and not (of_effort or options.q or settings.priors.q)
+    converted = absolute if is_mass else geared and not absolute
+    if converted and factor != 1:
+        notes.warn(
+            f"'{series.name}' is in {options.unit}, and is multiplied by {factor:g} to match the catch."
+        )
+    if absolute and options.coverage and not options.q:
+        options = options.model_copy(update={"q": options.coverage})
     log_sd = [missing_sd if point.log_sd is None else point.log_sd for point in points]
     return Index(
         series.name,
         np.array([point.year for point in points]),
-        np.array([point.value for point in points]) * (to_mass if absolute and to_mass else 1.0),
+        np.array([point.value for point in points]) * (factor if converted else 1.0),
         np.hypot(log_sd, settings.model.fixed_observation_sd),
         np.array(
             [usual if point.time is None or options.timing is not None else point.time for point in points]
         ),
         absolute,
         options,
-        1.0 if absolute else to_mass,
+        1.0 if absolute else factor if is_mass else None,
     )
 
 
@@ -166,7 +177,11 @@ def abundance_indices(
                     f"{place} names '{name}', which is not an index of the data. {suggestion(name, offered)}"
                 )
     chosen = offered if settings.model.indices is None else settings.model.indices
-    made = [_index(series, settings, years, notes) for name, series in offered.items() if name in chosen]
+    made = [
+        _index(series, settings, years, notes, series is from_effort)
+        for name, series in offered.items()
+        if name in chosen
+    ]
     indices = tuple(filter(None, made))
     relative = [index.name for index in indices if not index.absolute]
     if from_effort and from_effort.name in relative and len(relative) > 1:
@@ -175,8 +190,11 @@ def abundance_indices(
             "same logbooks, list the independent ones in [model] indices."
         )
     fleet = settings.economics.index or (from_effort.name if from_effort else None)
-    if fleet is None and len(relative) == 1 and sum(s.kind == "index" for s in offered.values()) == 1:
-        fleet = relative[0]
+    surveys = {index.name for index in indices if index.to_mass}
+    candidates = [name for name, series in offered.items() if series.kind == "index"]
+    rates = [name for name in candidates if name not in surveys] or candidates
+    if fleet is None and len(rates) == 1 and rates[0] in relative:
+        fleet = rates[0]
     if settings.swept_area and fleet not in relative:
         notes.warn(
             "[swept_area] does not inform the fit, as no index in it is catch over effort. Add an effort "

@@ -84,6 +84,7 @@ class IndexOptions(Section):
     timing: Timing | None = None
     absolute: bool | None = None
     unit: str | None = None
+    coverage: Positive | None = None
     q_break: Annotated[tuple[Year, ...], Listed] = ()
     creep: Signed | None = None
     q: Positive | None = None

@@ -125,7 +125,7 @@ def _survey_columns(study: Study) -> Iterator[str]:
     doubt = (
         "is this the biomass of the whole stock (true), or does it only rise and fall with it (false)? True "
         "sets the stock's size. If the survey covers or catches a part of the stock, write true and give "
-        "that share, as in q = { low = 0.3, high = 0.8 }."
+        "that share, as in coverage = { low = 0.3, high = 0.8 }."
     )
     for index in study.observed.indices:
         if index.to_mass or re.search("survey|biomass|swept|acoustic", index.name, re.IGNORECASE):

@@ -13,7 +13,7 @@ def empty_cluster(monkeypatch):
     monkeypatch.setattr(pools, "_ROUND_SECONDS", 0.1)
     monkeypatch.setattr(pools, "_CONNECT_SECONDS", 1)
     with LocalCluster(
-        n_workers=0, host="127.0.0.1", protocol="tcp", dashboard_address=None, processes=False
+        n_workers=0, host="127.0.0.1", protocol="tcp", dashboard_address="127.0.0.1:0", processes=False
     ) as cluster:
         yield cluster
 

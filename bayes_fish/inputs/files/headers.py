@@ -182,6 +182,13 @@ def _plain_mass(header: str) -> str | None:
     return unit.name if unit and not small else None
 
 
+def _catch_rate_unit(header: str) -> str | None:
+    """The unit of a header that gives a mass for each unit of effort, as "kg/h"."""
+    before, *per = re.split(r"/|\bper\b", units.spelling(header), maxsplit=1)
+    mass = _mass_in(before) if per and per[0].strip() else None
+    return mass and f"{mass[0]}/{per[0].strip()}"
+
+
 def _after_mass(header: str) -> list[str]:
     return units.spelling((_mass_in(header) or ("", ""))[1]).split()
 
@@ -242,7 +249,7 @@ def heading(header: str, role: Role | None = None) -> Heading:
         )
         return Heading(words, found, unit, None, units.split_multiple(money)[0], _price_unit(money)[2])
     if found == "index":
-        return Heading(words, found, unit, _plain_mass(header))
+        return Heading(words, found, unit, _plain_mass(header) or _catch_rate_unit(header))
     in_brackets = _mass_in(unit)
     if found in ("catch", "biomass", "other") and (mass := in_brackets or _mass_in(spelt)):
         rest = f"{mass[1]} {words}" if in_brackets and not inline else mass[1]

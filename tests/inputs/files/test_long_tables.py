@@ -221,6 +221,18 @@ def test_values_and_other_words_can_overrule_a_header(header, column, is_fitted)
     assert insisted.named(header).kind == "index"
 
 
+def test_the_gear_gets_the_catch_rate_in_the_studys_mass_beside_a_survey():
+    frame = pd.DataFrame(
+        {"year": [1990, 1991], "catch (t)": 5, "CPUE (kg/h)": [80, 60], "Survey (t)": [9, 7]}
+    )
+    gear = {"area_km2": 1, "speed_kmh": 1, "hours_per_effort": 1, "headrope_m": 1}
+    part = {"Survey (t)": {"absolute": True, "coverage": 0.4}}
+    assert list(Study.load(frame).observed.fleet.values) == [80, 60]
+    data = Study.load(frame, swept_area=gear, index=part).observed
+    assert (list(data.fleet.values), data.fleet.to_mass) == ([0.08, 0.06], None)
+    assert data.indices[1].options.q.median == 0.4
+
+
 def test_no_unit_is_passed_over(read, refusal):
     assert read(",kt,\nyear,catch,cpue\n1990,2,1\n", units={"mass": "t"}).series[0].by_year() == {1990: 2000}
     assert warned(read("Landings in thousand tonnes\nyear,catch\n1990,2\n"), "speaks of kt")
