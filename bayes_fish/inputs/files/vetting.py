@@ -12,6 +12,7 @@ from bayes_fish.inputs.files.headers import words_of
 
 _FEWEST = 5  # values that must agree, before that is more than chance
 _ROUNDING = 0.01  # the log sd of the ratio of a series to its rounded copy, at most
+_OVERLAP = 0.75  # of their years; where two series share fewer, which to keep is the analyst's choice
 _POUND = 0.45359237
 _RAW = re.compile(r"\b(?:raw|nominal|nom|unstandardi[sz]ed|unstd)\b")
 _STANDARDISED = re.compile(r"\b(?:standardi[sz]ed|std|stand|stdz|glm|glmm|gam)\b")
@@ -127,13 +128,13 @@ def _use_once(kept: Track, other: Track, *, draft: Draft) -> None:
         reason = f"is {shown(kept.name)} before it was standardised"
     else:
         return
-    covered = {point.year for point in kept.points}
-    own = [point for point in other.points if point.year not in covered]
-    if other.named:
-        draft.warnings.append(f"{other.where} {reason}. Fitting both counts the same evidence twice.")
-    elif len(own) < 2:
+    years = [{point.year for point in track.points} for track in (kept, other)]
+    shared = years[0] & years[1]
+    if other.named or len(shared) < _OVERLAP * len(years[0] | years[1]):
+        if shared:
+            draft.warnings.append(
+                f"{other.where} {reason}, in {listed(list(shared))}. Fitting both counts that evidence twice: "
+                f'blank those years in one, or write ignore = ["{other.name}"] under [data].'
+            )
+    else:
         _set_aside(other, reason, draft)
-    elif len(own) < len(other.points):
-        shared = listed([point.year for point in other.points if point.year in covered])
-        draft.warnings.append(f"{other.where} {reason}, so it is not fitted in {shared}.")
-        other.points = own

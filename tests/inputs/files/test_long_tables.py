@@ -233,6 +233,15 @@ def test_the_gear_gets_the_catch_rate_in_the_studys_mass_beside_a_survey():
     assert data.indices[1].options.q.median == 0.4
 
 
+def test_a_copy_of_some_years_only_is_left_to_the_analyst():
+    frame = pd.DataFrame(
+        {"year": range(2000, 2010), "catch": 5, "cpue": CPUE, "old cpue": [*CPUE[:6], *[None] * 4]}
+    )
+    stock = Study.load(frame).stock
+    assert len(stock.of_kind("index")) == 2
+    assert warned(stock, "in 2000 to 2005. Fitting both counts that evidence twice")
+
+
 def test_no_unit_is_passed_over(read, refusal):
     assert read(",kt,\nyear,catch,cpue\n1990,2,1\n", units={"mass": "t"}).series[0].by_year() == {1990: 2000}
     assert warned(read("Landings in thousand tonnes\nyear,catch\n1990,2\n"), "speaks of kt")
