@@ -133,7 +133,7 @@ def _use_once(kept: Track, other: Track, *, draft: Draft) -> None:
     if other.named or len(shared) < _OVERLAP * len(years[0] | years[1]):
         if shared:
             draft.warnings.append(
-                f"{other.where} {reason}, in {listed(list(shared))}. Fitting both counts that evidence twice: "
+                f"{other.where} {reason}, in {listed(list(shared))}. Fitting both counts them twice: "
                 f'blank those years in one, or write ignore = ["{other.name}"] under [data].'
             )
     else:

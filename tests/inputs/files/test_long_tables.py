@@ -239,7 +239,7 @@ def test_a_copy_of_some_years_only_is_left_to_the_analyst():
     )
     stock = Study.load(frame).stock
     assert len(stock.of_kind("index")) == 2
-    assert warned(stock, "in 2000 to 2005. Fitting both counts that evidence twice")
+    assert warned(stock, "in 2000 to 2005. Fitting both counts them twice")
 
 
 def test_no_unit_is_passed_over(read, refusal):
