@@ -11,10 +11,20 @@ from pydantic import PlainSerializer, PlainValidator
 from bayes_fish.fishery.maths import log_sd_from_cv
 from bayes_fish.inputs.bundled import prior_set
 from bayes_fish.inputs.errors import suggestion
+from bayes_fish.inputs.life_history import USUAL_STEEPNESS, schaefer_r
 from bayes_fish.inputs.priors import FAMILIES, Z_95, Prior
 
 _NOTES = {"source": str, "reason": str, "schaefer": bool, "default": bool}
 _WIDEST_LOG_SD = 10.0
+# Each key of a life history, with its bounds and its meaning.
+_LIFE_HISTORY = {
+    "mortality": (0.005, 10.0, "natural mortality a year, such as 0.2"),
+    "maturity": (0.0, 100.0, "the age in years at which half are mature"),
+    "steepness": (0.21, 0.99, "the share of unfished recruitment that a fifth of the unfished stock gives"),
+    "growth_k": (0.005, 10.0, "von Bertalanffy's k a year"),
+}
+_LIFE_HISTORY_LOG_SD = 0.4
+_GUESSED_STEEPNESS_LOG_SD = 0.55
 
 
 def _from_range(low: float, high: float) -> tuple[float, float]:
@@ -72,12 +82,33 @@ def _resilience(word: Any) -> Prior:
     return parse_prior(classes[name])
 
 
+def _life_history(given: Mapping[str, Any]) -> Prior:
+    known = [*_LIFE_HISTORY, "log_sd"]
+    if unknown := [key for key in given if key not in known]:
+        raise ValueError(f"a life history has no '{unknown[0]}'. {suggestion(unknown[0], known)}")
+    traits = {key: _number(key, value) for key, value in given.items() if key != "log_sd"}
+    for key, (low, high, meaning) in _LIFE_HISTORY.items():
+        if key not in traits and key in ("mortality", "maturity"):
+            raise ValueError(f"a life history needs {key}: {meaning}.")
+        if not low <= traits.get(key, low) <= high:
+            raise ValueError(f"{key} is {traits[key]:g}, and must be {low:g} to {high:g}. It is {meaning}.")
+    log_sd = given.get("log_sd", _LIFE_HISTORY_LOG_SD if "steepness" in traits else _GUESSED_STEEPNESS_LOG_SD)
+    traits.setdefault("steepness", USUAL_STEEPNESS)
+    listed = ", ".join(f"{key.replace('_', ' ')} {value:g}" for key, value in traits.items())
+    return replace(
+        _distribution("lognormal", {"median": schaefer_r(**traits), "log_sd": log_sd}, signed=False),
+        schaefer=True,
+        source="Life history (Beverton and Holt 1957)",
+        reason=f"Twice the Fmsy of a stock with {listed}.",
+    )
+
+
 def _distribution(family: str, given: Mapping[str, Any], signed: bool) -> Prior:
     forms = _FORMS[family]
     bounds = {"low", "high"} if family in ("normal", "beta") else set()
     known = {key for keys in forms for key in keys} | bounds
     if unknown := [key for key in given if key not in known]:
-        hint = suggestion(unknown[0], [*sorted(known), "dist", "resilience", "source", "reason"])
+        hint = suggestion(unknown[0], [*sorted(known), "dist", "resilience", "mortality", "source", "reason"])
         raise ValueError(f"a {family} prior has no '{unknown[0]}'. {hint}")
     keys = next((keys for keys in forms if set(keys) == set(given) - bounds), None)
     if keys is None:
@@ -121,6 +152,8 @@ def parse_prior(entry: Any, signed: bool = False) -> Prior:
         if len(given) > 1:
             raise ValueError("resilience sets the whole prior. Remove it, or the numbers beside it.")
         return replace(_resilience(given["resilience"]), **notes)
+    if given.keys() & _LIFE_HISTORY.keys():
+        return replace(_life_history(given), **notes)
     family = str(given.pop("dist", "fixed" if "value" in given else "lognormal")).casefold()
     if family not in FAMILIES:
         raise ValueError(f"unknown dist '{family}'. {suggestion(family, FAMILIES)}")
