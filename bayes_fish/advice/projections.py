@@ -50,6 +50,17 @@ def ices_rate(b_over_bmsy: Number) -> Array:
     return np.where(b_over_bmsy < ICES_LIMIT, 0.0, np.minimum(1.0, b_over_bmsy / ICES_TRIGGER))
 
 
+def ices_year(fishery: Fishery, biomass: Array) -> Year:
+    """Every draw is fished at one multiple of its Fmsy, set by the median B/Bmsy, as in SPiCT."""
+    multiple = ices_rate(quantiles(biomass / fishery.b_msy, [0.5])[0])
+    return fishery.step(biomass, "rate", multiple * fishery.f_msy)
+
+
+def ices_advice(stock: StockDraws) -> float:
+    """The 35th percentile of the catch under the ICES rule, in the year that `stock` opens."""
+    return float(quantiles(ices_year(stock.fishery, stock.opening).catch, [ICES_PERCENTILE])[0])
+
+
 def held(fishery: Fishery, control: Control, level: Number) -> Step:
     return lambda x: fishery.step(x, control, level)
 
@@ -113,11 +124,7 @@ def _strategies(settings: Projection, stock: StockDraws, policy: Policy | None) 
         Strategy("f_over_fmsy", f, held(fishery, "rate", f * fishery.f_msy))
         for f in dict.fromkeys(settings.f_over_fmsy)
     ]
-    made.append(
-        Strategy(
-            "ices", np.nan, lambda x: fishery.step(x, "rate", fishery.f_msy * ices_rate(x / fishery.b_msy))
-        )
-    )
+    made.append(Strategy("ices", np.nan, lambda x: ices_year(fishery, x)))
     if policy:
         solve = policy.step
         made.append(
@@ -185,7 +192,7 @@ def _rows(
 
 
 def outlook(tab: Tabulator, study: Study, stock: StockDraws, policy: Policy | None) -> Analysis[Outlook]:
-    settings = study.settings.projection
+    settings, advice = study.settings.projection, ices_advice(after_interim(study, stock))
     stock = stock.repeated(_LEAST_RUNS if stock.fishery.process_sd.any() else 1)
     fishery, wait = stock.fishery, len(settings.interim_catch)
     shocks = process_shocks(fishery, wait + settings.years, generator(study, "projections"))
@@ -197,9 +204,7 @@ def outlook(tab: Tabulator, study: Study, stock: StockDraws, policy: Policy | No
             settings.interim_catch, [strategy.level if strategy.kind == "catch" else 0.0] * settings.years
         )
         parts += _rows(tab, settings, stock, strategy, run, asked)
-        if strategy.kind == "ices":
-            start, advice = run.biomass[wait], float(np.quantile(run.catch[wait], ICES_PERCENTILE))
-    safe, closed = safe_catch(fishery, start, shocks[wait:], settings.limit, settings.risk)
+    safe, closed = safe_catch(fishery, run.biomass[wait], shocks[wait:], settings.limit, settings.risk)
     record = Outlook(
         year=stock.year + wait,
         years=settings.years,

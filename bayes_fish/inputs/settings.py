@@ -236,6 +236,20 @@ class Projection(Section):
     risk: Share = 0.05
 
 
+class ModelErrorOptions(Section):
+    enabled: bool = True
+    older_than_record: bool | None = None
+    status_log_sd: Spread | None = None
+    msy_log_sd: Spread | None = None
+
+
+class AdviceSteps(Section):
+    recent_catch: Amount | None = None
+    max_increase: Annotated[float, Field(ge=0, le=9)] = 1.0
+    max_increase_over_index: Annotated[float, Field(ge=0, le=9)] = 0.5
+    max_decrease: Rate = 1.0
+
+
 class Decision(Section):
     estimate_cv: Spread = 0.2
     years: int = Field(default=30, ge=5, le=100)
@@ -296,6 +310,8 @@ class Settings(Section):
     fleet: Fleet = Fleet()
     scenario: tuple[Scenario, ...] = Field(default=(), max_length=20)
     market: Market | None = None
+    model_error: ModelErrorOptions = ModelErrorOptions()
+    advice: AdviceSteps = AdviceSteps()
     projection: Projection = Projection()
     decision: Decision = Decision()
     ices: Ices | None = None

@@ -9,15 +9,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayes_fish.advice import status
+from bayes_fish.advice.catch_advice import catch_advice
+from bayes_fish.advice.catch_scenarios import catch_scenarios, profitable_catch
 from bayes_fish.advice.decision import decision
 from bayes_fish.advice.description import description
 from bayes_fish.advice.fleet_plans import fleet_plans
 from bayes_fish.advice.losses import base_rate, policy_at
 from bayes_fish.advice.management import management
 from bayes_fish.advice.market_risk import market_risk
+from bayes_fish.advice.model_error import model_error, with_model_error
 from bayes_fish.advice.prices import cost_basis, demand_curve
 from bayes_fish.advice.projections import after_interim, outlook
 from bayes_fish.advice.swept_biomass import surveys, swept_area
+from bayes_fish.advice.verdict import status_verdict
 from bayes_fish.bioeconomics.policy import Policy
 from bayes_fish.checks.model import annual_step_check, identification
 from bayes_fish.checks.outside import outside_checks
@@ -32,7 +36,7 @@ from bayes_fish.findings.analysis import Analyses, Analysis, Findings
 from bayes_fish.findings.check import Check
 from bayes_fish.findings.statistics import by_draw
 from bayes_fish.findings.stock import FromOutside, FromPriors
-from bayes_fish.findings.tables import Tabulator
+from bayes_fish.findings.tables import Rows, Tabulator
 from bayes_fish.inputs.study import Study
 from bayes_fish.pipeline import comparisons, refits
 from bayes_fish.pipeline.background import Background
@@ -76,6 +80,27 @@ def _status(context: _Context, stock: StockDraws) -> Analyses:
     yield status.production(context.tab, stock)
     if stock.known:
         yield status.stock_status(context.tab, stock)
+
+
+def _catch_advice(context: _Context, stock: StockDraws, policy: Policy | None = None) -> Analyses:
+    """What a posterior says once model error is allowed for. `policy` is that of the base rate."""
+    if not (stock.known and len(stock.years)):
+        return
+    tab, study, allowed = context.tab, context.study, stock
+    if study.settings.model_error.enabled:
+        erring = with_model_error(study, stock)
+        yield model_error(tab, study, erring)
+        allowed = erring.stock
+    verdict = status_verdict(study, stock, allowed)
+    yield Analysis.of(verdict)
+    advice = catch_advice(study, stock, allowed, verdict.determined)
+    yield Analysis.of(
+        advice,
+        tab.summary({"catch_advice": by_draw([advice.catch])}, year=advice.year),
+        Rows("catch_scenarios", catch_scenarios(study, advice, stock, allowed)),
+    )
+    if policy:
+        yield Analysis.of(profitable_catch(advice, after_interim(study, stock), policy))
 
 
 def _prices(
@@ -153,6 +178,7 @@ def _assessment(context: _Context, fitted: Fitted, outside: FromOutside | None) 
         yield comparisons.ensemble(tab, fitted, policy)
         policy = None
     yield from _status(context, fitted.advised)
+    yield from _catch_advice(context, fitted.advised, policies.get(base_rate(context.study)))
     yield from _advice(context, fitted.advised, fitted.prices, policies)
     context.progress.stage("Comparing the alternatives")
     yield from anchors(policy) if anchors else ()
@@ -167,6 +193,7 @@ def _economics_of_draws(context: _Context, fitted: Fitted) -> Analyses:
     if fitted.advised is not fitted.own:
         yield comparisons.ensemble(context.tab, fitted, policies.get(base_rate(context.study)))
     yield from _status(context, fitted.advised)
+    yield from _catch_advice(context, fitted.advised, policies.get(base_rate(context.study)))
     yield from _advice(context, fitted.advised, fitted.prices, policies)
 
 
@@ -198,6 +225,7 @@ def _of_job(context: _Context, fitted: Fitted | None, outside: FromOutside | Non
         yield from _economics_of_draws(context, fitted)
     else:
         yield from _status(context, fitted.own)
+        yield from _catch_advice(context, fitted.own)
     if context.job == "comparison":
         yield from comparisons.start_anchors(context.tab, context.background, fitted)(None)
         yield from comparisons.against_surveys(context.tab, fitted, own=True)
