@@ -111,6 +111,7 @@ def test_the_headline_is_true_of_a_healthy_stock(two_way_trip):
     data = bayes_fish.simulate(
         r=0.5, K=1e4, f_over_fmsy=np.r_[two_way_trip, np.full(8, 0.2)], observation_sd=0.08
     ).data
-    text = " ".join(repr(bayes_fish.assess(data, progress=False)).split())
+    result = bayes_fish.assess(data, model_error={"older_than_record": False}, progress=False)
+    text = " ".join(repr(result).split())
     assert "the stock was very likely above Bmsy" in text
     assert "fishing was very likely below Fmsy" in text
