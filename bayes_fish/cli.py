@@ -89,7 +89,8 @@ def _run(job: str, source: str, out: Path | None, changes: list[str] | None, **o
     if out is None and any(path and path.resolve().is_relative_to(folder.resolve()) for path in read):
         folder = folder.with_name(f"{folder.name}-changed")  # so that the result it started from is kept
     bayes_fish.Study.load(source, **sections)  # a fault is reported before the models are imported
-    _finish(getattr(bayes_fish, job)(source, out=folder, **options, **sections), folder)
+    verb = getattr(bayes_fish, "compare_biomass" if job == "compare" else job)
+    _finish(verb(source, out=folder, **options, **sections), folder)
 
 
 @app.command()
@@ -135,6 +136,14 @@ def economics(
 ) -> None:
     """The economics with no fit: from the priors as they stand, or from --draws."""
     _run("economics", study, out, changes, seed=seed, interval=interval, draws=draws)
+
+
+@app.command()
+def compare(
+    study: StudyName, out: Out = None, seed: Seed = None, interval: Interval = 0.95, changes: Changes = None
+) -> None:
+    """Swept-area biomass against the surveys, with a short report."""
+    _run("compare", study, out, changes, seed=seed, interval=interval)
 
 
 @app.command()

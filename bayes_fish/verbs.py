@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bayes_fish import jobs
+from bayes_fish.advice.surveys import why_not_compared
 from bayes_fish.draws.reading import read_columns
 from bayes_fish.findings.stock import FromOutside
 from bayes_fish.inference.design import design_of
@@ -16,7 +17,6 @@ from bayes_fish.inputs.defaults import resolved
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.study import Study, StudyLike
 from bayes_fish.jobs import Folder, Request
-from bayes_fish.pipeline.refits import has_both_anchors
 from bayes_fish.progress import Progress
 from bayes_fish.result import Result
 from bayes_fish.storage import opening, saving
@@ -202,19 +202,18 @@ def compare_biomass(
     Parameters
     ----------
     study, out, seed, interval, progress, **sections
-        As in `assess`. The study needs catch and effort, ``[swept_area]``, and surveys.
+        As in `assess`. The study needs catch and effort, ``[swept_area]``, and surveys: as ``[[survey]]``,
+        or as a column of biomass.
 
     Returns
     -------
     Result
-        See ``tables["survey_ratios"]`` and ``tables["anchors"]``.
+        Its summary has `swept_area_to_surveys` and, with a series, `swept_area_drift`. See also
+        ``tables["survey_ratios"]`` and ``tables["anchors"]``.
     """
     given = jobs.seeded(Study.load(study, **sections), seed)
-    if not has_both_anchors(given):
-        raise InputError(
-            f"{given.origin}: the comparison needs catch and effort, [swept_area], and a [[survey]] within "
-            "the catch years. Add what is missing."
-        )
+    if why := why_not_compared(given):
+        raise InputError(f"{given.origin}: the swept area cannot be compared with surveys. {why}")
     with Progress(progress) as bar:
         return _run(Request("comparison", out, interval), bar, given, sections)
 

@@ -5,6 +5,7 @@ import shlex
 import tomllib
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from bayes_fish.inputs.loading import with_prior_set
@@ -71,6 +72,19 @@ def test_the_walk_through(cli, tmp_path):
         if "init" in line:
             (tmp_path / "cod.toml").write_text(blocks(page, "toml")[0])
     assert "80% credible intervals" in (tmp_path / "cod-80/report.html").read_text(encoding="utf-8")
+
+
+def test_the_page_on_swept_area_finds_what_was_simulated(cli, tmp_path, pick):
+    page = ROOT / "docs/swept-area.md"
+    (tmp_path / "sole.csv").write_text(blocks(page, "csv")[0])
+    (tmp_path / "sole.toml").write_text(blocks(page, "toml")[0])
+    done = cli(*shlex.split(blocks(page, "sh")[0])[1:], "--set", "sampler.draws=400")
+    assert done.returncode == 0, done.stderr
+    for text in (done.stdout, (tmp_path / "sole/report.html").read_text(encoding="utf-8")):
+        assert "No conflict in size is shown, but the ratio drifts." in text
+        assert "as relative" in " ".join(text.split())
+    drift = pick(pd.read_csv(tmp_path / "sole/summary.csv"), "swept_area_drift")
+    assert drift["lower"] < 0.03 < drift["upper"]
 
 
 @pytest.mark.quick

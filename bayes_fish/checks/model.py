@@ -8,6 +8,7 @@ from bayes_fish.findings.analysis import Analysis
 from bayes_fish.findings.check import Check, judged
 from bayes_fish.findings.statistics import quantiles, share
 from bayes_fish.findings.stock import Identification
+from bayes_fish.inference.design import name_and_case
 from bayes_fish.inference.fitting import StockFit
 from bayes_fish.inputs.indices import Index
 
@@ -15,6 +16,7 @@ _GROUP = "Model"
 _ONE_WAY = 0.85  # rank correlation with time
 _REVERSAL = 0.25  # a swing back, as a share of the whole range
 _STRAINED = 0.2
+_ABSURD_SD = 1.0
 
 
 def annual_step_check(stock: StockDraws) -> list[Check]:
@@ -100,6 +102,31 @@ def _span(name: str, draws: np.ndarray) -> Check:
     )
 
 
+def _absurd_errors(fit: StockFit) -> list[Check]:
+    """Shown only where it holds, as no index with so large an error says anything."""
+    named = [
+        (*name_and_case(name), np.median(draws))
+        for name, draws in fit.sample.values.items()
+        if draws.ndim == 1
+    ]
+    remedy = (
+        "The fit can follow an index only with an absurd error, so the data contradict each other or the "
+        "priors. Check the unit of each column of biomass, and that no series is given twice."
+    )
+    return [
+        Check(
+            _GROUP,
+            f"Observation error{', ' * bool(case)}{case}",
+            f"{sd:.2f}",
+            f"{_ABSURD_SD:g} or less",
+            "warn",
+            remedy,
+        )
+        for name, case, sd in named
+        if name == "observation_sd" and sd > _ABSURD_SD
+    ]
+
+
 def identification(fit: StockFit, stock: StockDraws, own: bool) -> Analysis[Identification]:
     """`own` is false for outside draws, of which it is not known what they were fitted to."""
     fishery, indices = stock.fishery, fit.study.observed.indices
@@ -124,4 +151,5 @@ def identification(fit: StockFit, stock: StockDraws, own: bool) -> Analysis[Iden
         _span("B/Bmsy", stock.latest / fishery.b_msy),
         _span("F/Fmsy", stock.f_over_fmsy[-1]),
         annual_step_check(stock),
+        _absurd_errors(fit),
     )

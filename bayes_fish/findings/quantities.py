@@ -35,6 +35,7 @@ QUANTITIES = {
     "retention": ("Retention", ""),
     "swept_area_biomass": ("Swept-area biomass", "{mass}"),
     "swept_area_to_survey": ("Swept area / survey", ""),
+    "swept_area_drift": ("Drift of swept area / surveys", "per year"),
     "swept_area_to_surveys": ("Swept area to surveys", ""),
     "reconciling_efficiency": ("Reconciling efficiency", ""),
     # Prices and costs

@@ -1,6 +1,10 @@
 """The records of the swept-area biomass, and of its comparison with surveys."""
 
-from bayes_fish.findings.facts import Facts, Interval
+from typing import Literal, TypeAlias
+
+from bayes_fish.findings.facts import Facts, Frozen, Interval
+
+Role: TypeAlias = Literal["absolute", "relative", "left_out"]
 
 
 class SweptArea(Facts):
@@ -9,6 +13,20 @@ class SweptArea(Facts):
     key = "swept_area"
     q: Interval
     log_sd: float
+
+
+class SurveySeries(Frozen):
+    """A column of survey biomass, or a table of tows over the years. `role` is its part in the study's fit.
+
+    `coverage` is the median share of the stock that it is taken to see, or None for all of it.
+    """
+
+    name: str
+    role: Role
+    points: int
+    years: tuple[int, int]
+    coverage: float | None
+    ratio: Interval
 
 
 class Comparison(Facts):
@@ -29,3 +47,20 @@ class Comparison(Facts):
     p_impossible: float
     detectable: float
     surveys: int
+    series: tuple[SurveySeries, ...] = ()
+
+
+class Drift(Facts):
+    """`rate` is the yearly change in swept-area biomass over the surveys', as a fraction.
+
+    It is beyond the creep that the study has `allowed_for`. A rate of `detectable` would be found four
+    times in five.
+    """
+
+    key = "drift"
+    rate: Interval
+    p: float
+    drifts: bool
+    detectable: float
+    years: tuple[int, int]
+    allowed_for: float

@@ -20,7 +20,8 @@ from bayes_fish.advice.market_risk import market_risk
 from bayes_fish.advice.model_error import model_error, with_model_error
 from bayes_fish.advice.prices import cost_basis, demand_curve
 from bayes_fish.advice.projections import after_interim, outlook
-from bayes_fish.advice.swept_biomass import surveys, swept_area
+from bayes_fish.advice.surveys import surveys
+from bayes_fish.advice.swept_biomass import swept_area
 from bayes_fish.advice.verdict import status_verdict
 from bayes_fish.bioeconomics.policy import Policy
 from bayes_fish.checks.model import annual_step_check, identification

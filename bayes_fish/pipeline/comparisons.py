@@ -6,7 +6,8 @@ from typing import TypeAlias
 import numpy as np
 
 from bayes_fish.advice.alternatives import Alternative, alternative, side_by_side
-from bayes_fish.advice.swept_biomass import surveys, swept_area
+from bayes_fish.advice.surveys import surveys
+from bayes_fish.advice.swept_biomass import swept_area
 from bayes_fish.bioeconomics.policy import Policy
 from bayes_fish.checks.sampler import sampler_checks
 from bayes_fish.draws.from_priors import from_priors
@@ -56,7 +57,7 @@ def _start(
 
     def finish(policy: Policy | None) -> Analyses:
         found = [others[name].result() if name in others else one(name, policy) for name in fits]
-        if found:
+        if len(found) > 1:
             yield side_by_side(kind, found, next((name for name in fits if name not in others), ""))
 
     return finish

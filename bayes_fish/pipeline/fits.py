@@ -23,7 +23,7 @@ from bayes_fish.inference.sample import Sample
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.study import Study
 from bayes_fish.pipeline import refits
-from bayes_fish.pipeline.reuse import OUTSIDE, PRICES, STOCK, Earlier, with_costs
+from bayes_fish.pipeline.reuse import OUTSIDE, PRICES, STOCK, Earlier, is_of, with_costs
 from bayes_fish.progress import Progress
 
 Job: TypeAlias = Literal["assess", "fit", "comparison", "baselines", "economics"]
@@ -80,13 +80,14 @@ class Fitted:
         )
 
     def among(self, candidates: list[refits.Refit], role: refits.Role) -> dict[str, StockFit]:
-        return {
+        fits = {
             refit.name: self.stock
             if refit.repeats(self.study)
             else StockFit(refit.study, self.samples[refit.key])
             for refit in candidates
             if refit.role == role and (refit.key in self.samples or refit.repeats(self.study))
         }
+        return {name: fit for name, fit in fits.items() if fit is self.stock or is_of(fit.sample, fit.design)}
 
 
 def _optional(fit: Callable[..., Sample], *arguments: object) -> Sample | None:

@@ -1,8 +1,9 @@
 """The other studies that an assessment fits beside its own, each under a stable key."""
 
 from collections.abc import Iterable
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+from bayes_fish.advice.surveys import all_surveys, biomass_columns, share_seen
 from bayes_fish.inference.design import design_of
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.study import Study
@@ -29,26 +30,39 @@ class Refit(NamedTuple):
 
 
 def has_both_anchors(study: Study) -> bool:
-    data = study.observed
-    return bool(
-        study.settings.swept_area
-        and data.fleet_index
-        and any(s.usable and not s.unfished for s in data.surveys)
+    surveyed = study.settings.swept_area and any(s.usable and not s.unfished for s in all_surveys(study))
+    return bool(surveyed and study.observed.fleet_index)
+
+
+def _anchored(study: Study, anchor: str) -> Study:
+    """A column of survey biomass is absolute in a fit that the surveys anchor, and is no part of another.
+
+    A prior on the fleet's q would be a third anchor, so it is taken out of all four.
+    """
+    settings, fleet, columns = study.settings, study.observed.fleet_index or "", biomass_columns(study)
+    model: dict[str, Any] = {"anchor": anchor}
+    index: dict[str, Any] = (
+        {fleet: {"q": None}} if fleet in settings.index and settings.index[fleet].q else {}
     )
+    fitted, names = [one.name for one in study.observed.indices], [column.name for column in columns]
+    wanted = [name for name in fitted if name not in names]
+    if anchor in ("both", "surveys"):
+        wanted += names
+        for column in (column for column in columns if not column.absolute):
+            seen = share_seen(column)
+            index[column.name] = {"absolute": True, "q": None, "coverage": seen and seen.entry()}
+    if set(wanted) != set(fitted):
+        model["indices"] = wanted
+    changes = {"model": model, "index": index, "priors": {"q": None} if settings.priors.q else {}}
+    if "indices" in model and fleet != study.observed.effort_index:
+        changes["economics"] = {"index": fleet}  # or it might no longer be known for the fleet's
+    return study.replace(**{section: entries for section, entries in changes.items() if entries})
 
 
 def anchors(study: Study) -> list[Refit]:
-    """A prior on the fleet's q would be a third anchor, so it leaves all four."""
     if not has_both_anchors(study):
         return []
-    fleet = study.observed.fleet_index or ""
-    freed = {"priors": {"q": None}} if study.settings.priors.q else {}
-    if fleet in study.settings.index and study.settings.index[fleet].q:
-        freed["index"] = {fleet: {"q": None}}  # type: ignore[dict-item]
-    return [
-        Refit("anchor", name, study.replace(model={"anchor": anchor}, **freed))
-        for anchor, name in ANCHORS.items()
-    ]
+    return [Refit("anchor", name, _anchored(study, anchor)) for anchor, name in ANCHORS.items()]
 
 
 def other_dynamics(study: Study) -> list[Refit]:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from bayes_fish.fishery.demand import DemandForm
-from bayes_fish.inference.design import design_of
+from bayes_fish.inference.design import Design, design_of
 from bayes_fish.inference.fitting import cost_priors, generator
 from bayes_fish.inference.predictive import prior_draws
 from bayes_fish.inference.price_design import price_design_of
@@ -39,6 +39,11 @@ def same(one: Any, other: Any) -> bool:
     return type(one) is type(other) and one == other
 
 
+def is_of(sample: Sample, design: Design) -> bool:
+    """An earlier release may have saved a fit of other parameters under the same key."""
+    return design.priors.keys() <= sample.values.keys()
+
+
 def with_costs(study: Study, prices: Sample, count: int) -> Sample:
     """No data speak of costs, so they are drawn afresh beside a demand curve that is already fitted."""
     curve = {name: draws for name, draws in prices.values.items() if name not in _COSTS}
@@ -64,7 +69,9 @@ class Earlier:
         if not (self._stocks and self._allows(study)):
             return None
         design = design_of(study)
-        return next((sample for known, sample in self._stocks if same(known, design)), None)
+        return next(
+            (sample for known, sample in self._stocks if same(known, design) and is_of(sample, design)), None
+        )
 
     def prices(self, study: Study, form: DemandForm) -> Sample | None:
         sample = self.samples.get(PRICES if form == self.study.demand else f"demand:{form}")

@@ -8,7 +8,7 @@ from bayes_fish.findings.economics import Economics
 from bayes_fish.findings.quantities import label
 from bayes_fish.findings.stock import Sampling
 from bayes_fish.findings.swept_area import Comparison
-from bayes_fish.reporting import comparison_headline, economic_headline, headline
+from bayes_fish.reporting import comparison, comparison_headline, economic_headline, headline
 from bayes_fish.reporting.numbers import estimate, with_unit
 from bayes_fish.reporting.trust import intervals, trust
 from bayes_fish.reporting.view import View, records
@@ -33,9 +33,11 @@ def main_rows(view: View) -> list[tuple[str, str]]:
             + f" ({tile.interval})" * bool(tile.interval)
             + f"; {tile.beside.lower()}" * bool(tile.beside),
         )
-        for tile in headline.tiles(view)
+        for tile in (comparison if comparison.is_comparison(view) else headline).tiles(view)
         if tile.title != "MSY"
     ]
+    if comparison.is_comparison(view):
+        return rows
     for name in ("msy", "r", "K", "b_msy", "f_msy"):
         text = view.say(name, view.basis)
         if name == "msy" and (error := view.get(ModelError)):
@@ -48,6 +50,8 @@ def main_rows(view: View) -> list[tuple[str, str]]:
 
 def sentences(view: View) -> list[str]:
     """The advice sheet's paragraphs, with no catch in them that could be taken for a second advice."""
+    if comparison.is_comparison(view):
+        return comparison.sentences(view)
     said = [headline.advice(view), " ".join(headline.status(view))]
     if view.findings.converged:
         said += [
@@ -66,7 +70,10 @@ def as_text(findings: Findings) -> str:
     kind = "estimates" if view.study.job == "baselines" else "medians"
     lines = [view.study.name + ("" if view.certain else f": {kind} and {view.level} intervals"), ""]
     lines += [f"  {name:<{width}}  {value}" for name, value in rows]
-    paragraphs = [" ".join([doubt.verdict, *doubt.reasons]), *sentences(view)]
+    opening = [doubt.verdict, *doubt.reasons]
+    if comparison.is_comparison(view):
+        opening = [(said := comparison.verdict(view)).verdict, said.text]
+    paragraphs = [" ".join(opening), *sentences(view)]
     if sampler := view.get(Sampling):
         ess = min(sampler.ess_bulk, sampler.ess_tail)
         paragraphs.append(

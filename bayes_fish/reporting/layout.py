@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from bayes_fish.findings.analysis import Findings
+from bayes_fish.reporting import comparison
 from bayes_fish.reporting.blocks import Block, Heading, Main, Picture, Table
 from bayes_fish.reporting.sections import SECTIONS
 from bayes_fish.reporting.sheet import sheet
@@ -64,7 +65,13 @@ def laid_out(findings: Findings, pictures: Mapping[str, bytes], run: Mapping[str
     written = {
         title: [block for write in writers for block in write(view)] for title, writers in SECTIONS.items()
     }
-    front = placed(sheet(view))
+    if short := comparison.is_comparison(view):  # the other sections go to the annex whole
+        written |= {
+            title: [block.block if isinstance(block, Main) else block for block in blocks]
+            for title, blocks in written.items()
+            if title != "Swept area and surveys"
+        }
+    front = placed(comparison.sheet(view) if short else sheet(view))
     body = {
         title: placed(b.block for b in blocks if isinstance(b, Main)) for title, blocks in written.items()
     }

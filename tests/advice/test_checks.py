@@ -105,6 +105,12 @@ def test_a_result_that_only_echoes_its_prior_is_named(fishery):
     assert sound["ppvr"]["msy"] < 0.1
 
 
+def test_an_absurd_observation_error_always_warns(fishery, brief):
+    frame = fishery[["year", "catch"]].assign(index=np.resize([1.0, 40, 3, 900], 26))
+    result = bayes_fish.fit(frame, sampler=brief, progress=False)
+    assert check(result, "Observation error")["verdict"] == "warn"
+
+
 def test_a_stock_that_turns_over_within_the_year_is_pointed_to_continuous_dynamics(brief):
     result = bayes_fish.fit("shrimp", model={"dynamics": "annual"}, sampler=brief, progress=False)
     assert check(result, "Annual step")["verdict"] == "warn"

@@ -3,10 +3,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 import bayes_fish
+from bayes_fish.advice import drift
+from bayes_fish.advice.surveys import pairs
 from bayes_fish.advice.swept_biomass import swept_area
 from bayes_fish.findings.analysis import Findings
-from bayes_fish.findings.swept_area import Comparison
+from bayes_fish.findings.swept_area import Comparison, Drift
 from bayes_fish.findings.tables import Tabulator
+from bayes_fish.pipeline import refits
 
 # These sweep 1e-4 of the ground for each unit of effort.
 GEAR = {"area_km2": 2500, "speed_kmh": 5, "hours_per_effort": 10, "headrope_m": 20, "wing_spread": 0.5}
@@ -96,3 +99,89 @@ def test_the_gear_is_compared_only_with_surveys_made_since_it_changed(fishery):
     surveys = [{"name": str(year), "year": year, "value": 5000} for year in (1995, 2010)]
     findings = compared(fishery, surveys, 0.5, index={"cpue": {"q_break": 2000}})
     assert list(findings.tables["survey_ratios"]["survey"]) == ["2010"]
+
+
+def surveyed(two_way_trip, seed, error=1.0, creep=0.0, coverage=1.0, header="biomass (t)"):
+    """Catch, effort and a column of survey biomass in every other year, whose CV is 0.15."""
+    rng = np.random.default_rng(seed)
+    data, truth = bayes_fish.simulate(
+        r=0.5, K=10_000, f_over_fmsy=two_way_trip, q=1e-4 * error, observation_sd=0.1, creep=creep, seed=rng
+    )
+    seen = (coverage * truth["biomass"][:-1] * rng.lognormal(0, 0.15, len(data))).where(data["year"] % 2 == 0)
+    frame = data.assign(effort=data["catch"] / data.pop("index"))
+    return frame.rename(columns={"catch": "catch (t)"}).assign(**{header: seen, "cv": 0.15 + 0 * seen})
+
+
+@pytest.mark.quick
+@pytest.mark.parametrize("error", [0.4, 1, 2.5])
+def test_a_gear_error_is_recovered_from_a_column(two_way_trip, error):
+    found = [compared(surveyed(two_way_trip, seed, error), [], 0.5)[Comparison] for seed in range(6)]
+    assert np.mean([np.log(one.ratio.median / error) for one in found]) == pytest.approx(0, abs=0.06)
+    assert [one.conflict for one in found] == [error != 1] * 6
+    assert (found[0].surveys, found[0].series[0].role) == (13, "absolute")
+
+
+@pytest.mark.quick
+@pytest.mark.parametrize("creep", [-0.04, 0, 0.04])
+def test_a_drift_is_recovered_whatever_the_gear(two_way_trip, creep):
+    found = [compared(surveyed(two_way_trip, seed, 3, creep), [], 0.5)[Drift] for seed in range(6)]
+    assert np.mean([one.rate.median for one in found]) == pytest.approx(creep, abs=0.008)
+    assert sum(one.drifts for one in found) == pytest.approx(6 * (creep != 0), abs=1)
+
+
+def test_with_no_scatter_to_learn_the_slope_is_weighted_least_squares(two_way_trip, monkeypatch):
+    monkeypatch.setattr(drift, "_SCATTERS", [0.0])
+    frame = surveyed(two_way_trip, 0, creep=0.02)
+    frame["cv"] *= np.linspace(0.5, 3, 26)
+    study = bayes_fish.Study.load(frame, swept_area=GEAR)
+    seen = frame.dropna()
+    ratio, sd = (
+        np.log(seen["catch (t)"] / seen["effort"] / seen["biomass (t)"]),
+        np.log1p(seen["cv"] ** 2) ** 0.5,
+    )
+    (slope, _), covariance = np.polyfit(seen["year"], ratio, 1, w=1 / sd, cov="unscaled")
+    draws = drift.slope_draws(pairs(study), np.random.default_rng(0))
+    assert (draws.mean(), draws.std()) == pytest.approx((slope, covariance[0, 0] ** 0.5), rel=0.02)
+
+
+def test_a_creep_that_the_study_states_is_no_drift(two_way_trip):
+    frame = surveyed(two_way_trip, 0, creep=0.04)
+    raw, allowed = (compared(frame, [], 0.5, index={"cpue": given})[Drift] for given in ({}, {"creep": 0.04}))
+    assert (1 + allowed.rate.median) * 1.04 == pytest.approx(1 + raw.rate.median, abs=1e-3)
+
+
+def test_coverage_is_one_unknown_for_all_years(two_way_trip):
+    frame = surveyed(two_way_trip, 0, coverage=0.4)
+    whole, known, vague = (
+        compared(frame, [], 0.5, index={"biomass (t)": given})[Comparison].ratio
+        for given in ({}, {"coverage": 0.4}, {"coverage": {"median": 0.4, "log_sd": 0.3}})
+    )
+    assert (known.median, vague.median) == pytest.approx([0.4 * whole.median] * 2, rel=0.02)
+    sd = [np.log(one.q75 / one.q25) / 1.349 for one in (known, vague)]
+    assert sd[1] == pytest.approx(np.hypot(sd[0], 0.3), rel=0.05)
+
+
+def test_two_series_that_disagree_are_named(two_way_trip):
+    frame = surveyed(two_way_trip, 0).drop(columns="cv")
+    noise = np.random.default_rng(1).lognormal(0, 0.15, len(frame))
+    frame["survey (kt)"] = 0.3 * frame["biomass (t)"] / 1000 * noise
+    findings = compared(frame, [], 0.5)
+    assert {one.role: one.ratio.median for one in findings[Comparison].series} == pytest.approx(
+        {"absolute": 1, "relative": 1 / 0.3}, rel=0.15
+    )
+    assert {check.name: check.verdict for check in findings.checks}["Surveys against each other"] == "warn"
+
+
+@pytest.mark.parametrize("header", ["biomass (t)", "survey (t)"])
+def test_a_column_is_only_in_the_fits_that_surveys_anchor(two_way_trip, header):
+    study = bayes_fish.Study.load(surveyed(two_way_trip, 0, header=header), swept_area=GEAR)
+    fitted = {
+        refit.name: [index.absolute for index in refit.study.observed.indices if index.name == header]
+        for refit in refits.anchors(study)
+    }
+    assert fitted == {"swept area": [], "surveys": [True], "both": [True], "neither": []}
+
+
+def test_an_index_with_no_unit_is_not_passed_over_in_silence(two_way_trip):
+    with pytest.raises(bayes_fish.InputError, match="'survey' has no unit of mass"):
+        bayes_fish.compare_biomass(surveyed(two_way_trip, 0, header="survey"), swept_area=GEAR)

@@ -1,5 +1,7 @@
 """Swept area against surveys, and fits side by side."""
 
+from itertools import cycle
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -23,9 +25,15 @@ from bayes_fish.reporting.figures.style import (
     short,
     single,
 )
-from bayes_fish.reporting.view import View, distinct, one, records
+from bayes_fish.reporting.view import Row, View, distinct, one, records
 
 _NAMED_SURVEYS = 7
+_FLATTENED = 6  # a ratio at which the smaller side would lie on the axis
+
+
+def _series_of(row: Row) -> str:
+    """Empty for a single survey, and in results saved before there were series."""
+    return row.get("series") or ""
 
 
 @figure(
@@ -43,24 +51,22 @@ def swept_area(view: View) -> Figure:
         panel.plot(fitted["year"], fitted["median"], label="Fitted biomass", **look(1))
     start = view.study.years[0]
     places = [start - 1.5 if survey["unfished"] else survey["year"] for survey in surveys]
-    for number, (survey, place) in enumerate(zip(surveys, places, strict=True)):
+    names = [
+        _series_of(survey) or survey["survey"] + " (unfished)" * survey["unfished"] for survey in surveys
+    ]
+    if len(set(names)) > _NAMED_SURVEYS:
+        names = [_series_of(survey) or "Surveys" for survey in surveys]
+    markers = dict(zip(dict.fromkeys(names), cycle(MARKERS), strict=False))
+    for number, (survey, place, name) in enumerate(zip(surveys, places, names, strict=True)):
         offset = 0.25 * (places[:number].count(place) - (places.count(place) - 1) / 2)
-        name = (
-            short(survey["survey"], 24) + " (unfished)" * survey["unfished"]
-            if len(surveys) <= _NAMED_SURVEYS
-            else "Surveys"
-        )
         panel.plot([place + offset] * 2, [survey["lower"], survey["upper"]], color=INK, linewidth=1)
-        panel.plot(
-            place + offset,
-            survey["median"],
-            MARKERS[number] if len(surveys) <= _NAMED_SURVEYS else "o",
-            color=INK,
-            markerfacecolor="white",
-            markersize=6,
-            label=name,
-        )
-    from_zero(panel, view.title("biomass"))
+        style: Row = {"color": INK, "markerfacecolor": "white", "markersize": 6 if len(surveys) < 12 else 4.5}
+        panel.plot(place + offset, survey["median"], markers[name], label=short(name), **style)
+    if Comparison in view and not 1 / _FLATTENED < view[Comparison].ratio.median < _FLATTENED:
+        log_scale(panel, "y")
+        panel.set_title(view.title("biomass", "Biomass, log scale"))
+    else:
+        from_zero(panel, view.title("biomass"))
     by_year(panel, 8)
     legend(page)
     return page
@@ -78,7 +84,8 @@ def swept_area_width(view: View) -> Figure:
 
 @figure("survey_ratios")
 def survey_ratios(view: View) -> Figure:
-    rows = records(view.table("survey_ratios"))[:40]
+    rows = [dict(series.ratio) | {"survey": series.name} for series in view[Comparison].series]
+    rows += [row for row in records(view.table("survey_ratios")) if not _series_of(row)][:40]
     page, panel = single(0.9 + 0.3 * len(rows))
     ranges(
         panel,
@@ -88,6 +95,26 @@ def survey_ratios(view: View) -> Figure:
     reference(panel, x=1.0)
     log_scale(panel, "x", 9)
     panel.set_xlabel("Swept-area biomass / survey (log scale)")
+    return page
+
+
+@figure("survey_drift")
+def survey_drift(view: View) -> Figure:
+    page, panel = single(2.6)
+    points = view.table("survey_drift")
+    for number, (name, rows) in enumerate(points.groupby("series", sort=False)):
+        colour, years = look(number)["color"], rows["year"] + 0.12 * number
+        panel.vlines(years, rows["lower"], rows["upper"], color=colour, linewidth=0.9)
+        panel.plot(
+            years, rows["ratio"], MARKERS[number % len(MARKERS)], color=colour, label=short(name or "Surveys")
+        )
+        trend = rows.sort_values("year")
+        panel.plot(trend["year"], trend["trend"], **look(number))
+    reference(panel, y=1.0)
+    log_scale(panel, "y")
+    panel.set_title("Swept-area biomass / survey (log scale)")
+    by_year(panel, 8)
+    legend(page)
     return page
 
 

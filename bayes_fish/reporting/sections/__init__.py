@@ -1,8 +1,8 @@
 """The report's sections, in order. Each has a part in the body, a part in the annex, both or neither."""
 
 from bayes_fish.reporting.sections import (
+    alternatives,
     baselines,
-    biomass,
     checks,
     economics,
     fleet,
@@ -11,6 +11,7 @@ from bayes_fish.reporting.sections import (
     methods,
     outlook,
     stock,
+    swept_area,
 )
 
 SECTIONS = {
@@ -19,8 +20,8 @@ SECTIONS = {
     "State of the stock": (stock.status,),
     "Parameters": (stock.parameters,),
     "Classical baselines": (baselines.baselines,),
-    "Swept area and surveys": (biomass.swept_area,),
-    "Alternative models": (biomass.alternatives,),
+    "Swept area and surveys": (swept_area.swept_area,),
+    "Alternative models": (alternatives.alternatives,),
     "Advice and projections": (outlook.advice, outlook.projections, outlook.decision),
     "Optimal management": (economics.demand, economics.optimum),
     "The cost of past management": (losses.losses,),

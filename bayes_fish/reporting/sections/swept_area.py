@@ -1,8 +1,9 @@
-"""Swept area against surveys, and the fits side by side."""
+"""Swept area against surveys."""
 
 from bayes_fish.findings.quantities import label
-from bayes_fish.findings.stock import Alternatives, Anchors, Assumptions, Dynamics, PredictedCatch, Variants
-from bayes_fish.findings.swept_area import Comparison, SweptArea
+from bayes_fish.findings.stock import Anchors, PredictedCatch
+from bayes_fish.findings.swept_area import Comparison, Drift, SweptArea
+from bayes_fish.reporting import comparison_headline as words
 from bayes_fish.reporting.blocks import (
     Blocks,
     Caution,
@@ -11,51 +12,13 @@ from bayes_fish.reporting.blocks import (
     Picture,
     Table,
     bands,
-    estimates,
     medians,
 )
 from bayes_fish.reporting.comparison_headline import depends
 from bayes_fish.reporting.numbers import chance, estimate, listed, number, percent
+from bayes_fish.reporting.sections.alternatives import side_by_side
 from bayes_fish.reporting.trust import CHOICES
-from bayes_fish.reporting.view import View, distinct, one, records
-
-_COMPARED = (
-    "r",
-    "K",
-    "msy",
-    "biomass",
-    "b_over_bmsy",
-    "f_over_fmsy",
-    "catch_at_fmsy",
-    "optimal_biomass",
-    "optimal_harvest",
-    "recommended_catch",
-    "notional_loss",
-    "rent_forgone",
-)
-
-
-def _side_by_side(view: View, kind: type[Alternatives], caption: str) -> Table:
-    frame = view.table(kind.key)
-    names = distinct(frame, "fit")
-    fits = [one(frame, fit=name, quantity="b_over_bmsy") or {} for name in names]
-    head = [
-        name + " (used)" * (name == view[kind].used) + " (not converged)" * (not row["converged"])
-        for name, row in zip(names, fits, strict=True)
-    ]
-    rows = estimates(
-        view,
-        frame,
-        _COMPARED,
-        "fit",
-        names,
-        biomass="Last biomass",
-        catch_at_fmsy="Next catch at Fmsy",
-        recommended_catch="Next optimal catch",
-    )
-    rows.append(["Chance below Bmsy", *(chance(row["p_overfished"]) for row in fits)])
-    rows += [["Weight", *(percent(row["weight"]) for row in fits)]] if "weight" in frame else []
-    return Table(caption + medians(view), ["", *head], rows)
+from bayes_fish.reporting.view import View, distinct, records
 
 
 def _verdict(view: View) -> Blocks:
@@ -73,11 +36,10 @@ def _verdict(view: View) -> Blocks:
         )
     )
     if found.conflict:
-        p = "p < 0.001" if found.conflict_p < 0.001 else f"p = {found.conflict_p:.3f}"
         yield Main(
             Caution(
-                f"The swept area and the surveys conflict ({p}). At least one of them "
-                "is biased by more than its stated uncertainty."
+                f"The swept area and the surveys conflict ({words.p_value(found.conflict_p)}). At least "
+                "one of them is biased by more than its stated uncertainty."
             )
         )
     else:
@@ -95,6 +57,50 @@ def _survey_use(row: dict) -> str:
     return "; ".join(uses) or "unused"
 
 
+def overlay_figure(view: View) -> Picture:
+    unfished = " A survey of the unfished stock is drawn before the first year." * view.has(
+        "surveys", unfished=True
+    )
+    partial = Comparison in view and any(series.coverage for series in view[Comparison].series)
+    return Picture(
+        "swept_area",
+        f"Each survey, with its own {view.level} "
+        f"interval{' and before any allowance for coverage' * partial}, over the swept-area biomass where "
+        f"the study has one.{unfished}{bands(view)}",
+    )
+
+
+def drift_figure(view: View) -> Picture:
+    return Picture(
+        "survey_drift",
+        f"Swept-area biomass over each survey, and the drift through them. The {view.level} intervals hold "
+        "the surveys' own errors alone, since an error in the gear moves all years alike.",
+    )
+
+
+def _series(view: View) -> Blocks:
+    parts = {"absolute": "absolute biomass", "relative": "relative index", "left_out": "left out"}
+    rows = [
+        [
+            one.name,
+            parts[one.role],
+            words.coverage(one),
+            "{} to {}".format(*one.years),
+            str(one.points),
+            estimate(one.ratio),
+        ]
+        for one in view[Comparison].series
+    ]
+    head = ["Series", "In the main fit", "Stock covered", "Years", "Surveys", "Swept area / survey"]
+    yield Main(Table(f"Each series of surveys.{medians(view)}", head, rows, 4))
+    if Drift in view:
+        yield Main(
+            f"{words.drift(view)} The test ({words.p_value(view[Drift].p)}) needs neither the gear nor "
+            "the surveys' coverage to be right, only to stay the same."
+        )
+        yield Main(drift_figure(view))
+
+
 def swept_area(view: View) -> Blocks:
     if SweptArea in view:
         yield Main(
@@ -110,14 +116,8 @@ def swept_area(view: View) -> Blocks:
                 else "."
             )
         )
-    yield Main(
-        Picture(
-            "swept_area",
-            f"Each survey, with its own {view.level} interval, over the swept-area biomass where the study "
-            f"has one. A survey of the unfished stock is drawn before the first year.{bands(view)}",
-        )
-    )
-    surveys = [
+    yield Main(overlay_figure(view))
+    listing = [
         [
             row["survey"],
             "unfished" if row["unfished"] else f"{row['year']:.0f}",
@@ -128,7 +128,7 @@ def swept_area(view: View) -> Blocks:
         for row in records(view.table("surveys"))
     ]
     yield Table(
-        "The surveys.", ["Survey", "Year", "Given as", "Use", view.title("biomass")], surveys, 4, fitted=False
+        "The surveys.", ["Survey", "Year", "Given as", "Use", view.title("biomass")], listing, 4, fitted=False
     )
     yield from view.study.survey_notes
     if view.has("swept_area_width") and view[SweptArea].log_sd > 0:
@@ -140,6 +140,7 @@ def swept_area(view: View) -> Blocks:
         )
     if Comparison in view:
         yield from _verdict(view)
+        yield from _series(view)
         yield Picture(
             "survey_ratios",
             f"Swept-area biomass over each survey, with {view.level} intervals. At 1 they agree. No survey "
@@ -156,7 +157,8 @@ def swept_area(view: View) -> Blocks:
             for row in records(view.table("survey_ratios"))
         ]
         yield Table(
-            f"The ratio for each survey, and its influence on the whole.{medians(view)}",
+            "The ratio for each survey, and its influence on the whole. A series is left out "
+            f"whole.{medians(view)}",
             ["Survey", "Ratio", "P(ratio > 1)", "Overall ratio without it", "Conflict p without it"],
             rows,
         )
@@ -171,7 +173,7 @@ def swept_area(view: View) -> Blocks:
                 else ""
             )
         )
-        yield _side_by_side(
+        yield side_by_side(
             view,
             Anchors,
             "Four fits, with the stock's size set by the swept area, the surveys, both or neither.",
@@ -182,52 +184,4 @@ def swept_area(view: View) -> Blocks:
                 f"The four fits side by side: medians and {view.level} intervals, on a log scale where all "
                 "are positive. A hollow point did not converge.",
             )
-        )
-
-
-def alternatives(view: View) -> Blocks:
-    if Dynamics in view:
-        yield Heading("Annual or continuous dynamics")
-        model = view.study.model
-        yield Main(
-            f"This study uses {model.dynamics} dynamics. {model.dynamics_reason} "
-            f"{depends(view, Dynamics, CHOICES[Dynamics])}"
-        )
-        yield Picture(
-            "dynamics",
-            f"The stock under each kind of dynamics: medians, with the {view.level} interval of the "
-            "one used.",
-        )
-        yield _side_by_side(
-            view,
-            Dynamics,
-            "The same study under each kind of dynamics. F is the catch over the opening biomass in an "
-            "annual step, and over the year's mean in a continuous one.",
-        )
-    if Variants in view:
-        yield Heading("Variants and their ensemble")
-        yield Main(
-            depends(view, Variants, CHOICES[Variants])
-            + " The ensemble pools their draws by the study's weights, and feeds the economics and the "
-            "projections."
-        )
-        yield _side_by_side(view, Variants, "The base model, its variants and their ensemble.")
-        yield Picture(
-            "variants",
-            f"The variants side by side: medians and {view.level} intervals. A hollow point did not "
-            "converge.",
-        )
-        yield Picture(
-            "variant_histories",
-            f"Each variant's median history, over the {view.level} interval of the base model.",
-        )
-    if Assumptions in view:
-        yield Heading("Fitted or assumed")
-        yield Main(
-            "The study also states the stock's size and catchability outright, and `bayes-fish "
-            "economics` works from those alone. Its last biomass is that of its starting year. "
-            + depends(view, Assumptions, CHOICES[Assumptions])
-        )
-        yield _side_by_side(
-            view, Assumptions, "The fit, against the study's assumed values with their uncertainty."
         )
