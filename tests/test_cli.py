@@ -1,7 +1,10 @@
+import inspect
 import io
 import json
+import re
 import subprocess
 import sys
+from functools import cached_property
 
 import pandas as pd
 import pytest
@@ -135,3 +138,25 @@ def test_every_public_name_is_documented_and_none_is_shadowed_by_a_module():
     for name in bayes_fish.__all__:
         assert callable(getattr(bayes_fish, name))
         assert getattr(bayes_fish, name).__doc__
+
+
+def public_functions():
+    for name in bayes_fish.__all__:
+        found = getattr(bayes_fish, name)
+        members = inspect.getmembers(found, inspect.isroutine) if inspect.isclass(found) else [(name, found)]
+        for member, function in members:
+            ours = getattr(function, "__module__", None) and function.__module__.startswith("bayes_fish")
+            private = member.startswith("_") or (function.__doc__ or "").startswith("Private:")
+            if ours and not private and not isinstance(function, cached_property):
+                yield pytest.param(function, id=function.__qualname__)
+
+
+@pytest.mark.quick
+@pytest.mark.parametrize("function", list(public_functions()))
+def test_every_public_function_documents_each_parameter_and_what_it_returns(function):
+    _, *parts = re.split(r"^(\w+)\n-{3,}\n", inspect.getdoc(function) or "", flags=re.MULTILINE)
+    sections = dict(zip(parts[::2], parts[1::2], strict=True))
+    heads = re.findall(r"^(\S[^:\n]*).*\n {4}\S", sections.get("Parameters", ""), re.MULTILINE)
+    described = {name.strip(" *") for head in heads for name in head.split(",")}
+    assert described == set(inspect.signature(function).parameters) - {"self"}
+    assert sections.get("Returns")
