@@ -187,8 +187,12 @@ def batch(
         str, typer.Argument(metavar="FILE", help="A file of many stocks, or a study file that names one.")
     ],
     settings: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="CMSY's ID file, or a study file for all stocks.")
+        Path | None,
+        typer.Option(metavar="FILE", help="A table by stock, such as CMSY's ID file; or a study file."),
     ] = None,
+    economics: Annotated[
+        bool, typer.Option("--economics", help="Add each stock's optimum and losses, and their totals.")
+    ] = False,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Fit on this Dask cluster.")
     ] = None,
@@ -206,6 +210,7 @@ def batch(
         file,
         out=folder,
         settings=settings,
+        economics=economics,
         scheduler=scheduler,
         workers=workers,
         seed=seed,
@@ -214,6 +219,10 @@ def batch(
     )
     counts = stocks["verdict"].value_counts()
     print(f"{len(stocks)} stocks: {', '.join(f'{count} {verdict}' for verdict, count in counts.items())}.")
+    if economics:
+        from bayes_fish.reporting.overview_money import total_lines
+
+        print(*total_lines(stocks), sep="\n")
     print(f"Report: {folder / 'report.html'}")
     raise typer.Exit(
         NOT_CONVERGED if "not converged" in counts else 0 if "converged" in counts else BAD_INPUT

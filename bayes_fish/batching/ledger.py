@@ -1,7 +1,8 @@
 """A batch's folder: one small file for each stock, written as it finishes, from which all else is made."""
 
 import json
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from bayes_fish.batching.economics import LOSSES, OPTIMUM, totals
 from bayes_fish.batching.tasks import Outcome
 from bayes_fish.findings.tables import SUMMARY_COLUMNS
 from bayes_fish.inputs.safe_text import file_name
@@ -38,37 +40,64 @@ def _outcomes(folder: Path, names: Iterable[str]) -> Iterable[Outcome]:
     )
 
 
-def _row(outcome: Outcome) -> dict[str, Any]:
-    row, status = (
-        {"stock": outcome.name, "verdict": outcome.verdict, "year": outcome.status.get("year")},
-        outcome.status,
-    )
-    for name in ("b_over_bmsy", "f_over_fmsy", "msy"):
-        row |= {
-            name + suffix: status.get(name, {}).get(key, float("nan"))
-            for suffix, key in (("", "median"), ("_lower", "lower"), ("_upper", "upper"))
-        }
-    return (
-        row
-        | {name: status.get(name, float("nan")) for name in ("p_overfished", "p_overfishing")}
-        | {"reason": outcome.reason}
-    )
+def _intervals(found: Mapping[str, Any], names: Iterable[str]) -> dict[str, float]:
+    ends = {"": "median", "_lower": "lower", "_upper": "upper"}
+    return {name + end: found.get(name, {}).get(key, math.nan) for name in names for end, key in ends.items()}
 
 
-def stock_table(folder: Path, names: list[str]) -> pd.DataFrame:
-    return pd.DataFrame(map(_row, _outcomes(folder, names))).astype({"year": "Int64"})
+def _left_out(outcome: Outcome) -> str:
+    """Why a stock is not in the totals, or nothing."""
+    if outcome.verdict != "converged":
+        return "Could not be fitted" if outcome.verdict == "failed" else "Did not converge"
+    return outcome.economics.get("left_out", "No prices")
 
 
-def write_summary(folder: Path, stocks: pd.DataFrame) -> None:
-    """Stock by stock. If any is in doubt or failed, a last column says so."""
-    columns = ["stock", *SUMMARY_COLUMNS] + ["warning"] * bool((stocks["verdict"] != "converged").any())
+def _row(outcome: Outcome, economics: bool) -> dict[str, Any]:
+    status, money = outcome.status, outcome.economics
+    row = {"stock": outcome.name, "verdict": outcome.verdict, "year": status.get("year")}
+    for case in ("", "_with_model_error"):
+        row |= _intervals(status, (name + case for name in ("b_over_bmsy", "f_over_fmsy", "msy")))
+        row |= {name + case: status.get(name + case, math.nan) for name in ("p_overfished", "p_overfishing")}
+        row |= {"reason": outcome.reason}
+    advice = status.get("catch_advice", math.nan) if outcome.verdict == "converged" else math.nan
+    row |= {"determined": status.get("determined", False), "catch_advice": advice}
+    if not economics:
+        return row
+    row |= {"left_out": _left_out(outcome), "currency": money.get("currency", "")}
+    row |= {name: money.get(name, math.nan) for name in ("discount_rate", "first_year", "profitable_catch")}
+    row |= {"economic_doubts": money.get("doubts", "")}
+    return row | _intervals(money.get("estimates", {}), (*OPTIMUM, *LOSSES))
+
+
+def stock_table(folder: Path, names: list[str], economics: bool) -> pd.DataFrame:
+    """With economics, each stock has its `rank` by avoidable loss among those of its currency."""
+    stocks = pd.DataFrame(_row(outcome, economics) for outcome in _outcomes(folder, names))
+    if economics:
+        losses = stocks[stocks["left_out"] == ""].groupby("currency")["avoidable_loss"]
+        stocks["rank"] = losses.rank(method="first", ascending=False)
+    return stocks.astype({name: "Int64" for name in ("year", "first_year", "rank") if name in stocks})
+
+
+def total_losses(folder: Path, stocks: pd.DataFrame, level: float) -> pd.DataFrame:
+    counted = sorted(stocks["stock"][stocks["left_out"] == ""])
+    return totals((outcome.economics for outcome in _outcomes(folder, counted)), level)
+
+
+def write_summary(folder: Path, stocks: pd.DataFrame, total: pd.DataFrame | None) -> None:
+    """Stock by stock, and then any totals. If a stock is in doubt or left out, a last column says so."""
+    left_out = 0 if total is None else int((stocks["left_out"] != "").sum())
+    warned = bool(left_out or (stocks["verdict"] != "converged").any())
+    columns = ["stock", *SUMMARY_COLUMNS] + ["warning"] * warned
     with whole_file(folder / "summary.csv") as draft, draft.open("w", encoding="utf-8", newline="") as file:
+
+        def write(rows: pd.DataFrame, stock: str, warning: str) -> None:
+            file.write(
+                csv_text(rows.assign(stock=stock, warning=warning).reindex(columns=columns), header=False)
+            )
+
         file.write(",".join(columns) + "\n")
         for outcome in _outcomes(folder, stocks["stock"]):
-            rows = pd.DataFrame(outcome.summary or {"quantity": ["failed"]})
             warning = {"failed": outcome.reason, "not converged": DOUBTFUL}.get(outcome.verdict, "")
-            file.write(
-                csv_text(
-                    rows.assign(stock=outcome.name, warning=warning).reindex(columns=columns), header=False
-                )
-            )
+            write(pd.DataFrame(outcome.summary or {"quantity": ["failed"]}), outcome.name, warning)
+        if total is not None:
+            write(total, "", f"Leaves out {left_out} of the stocks: see stocks.csv." * bool(left_out))

@@ -4,6 +4,7 @@ import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -46,18 +47,24 @@ def _fit_all(
     return names, fitted
 
 
-def _write_overview(folder: Path, stocks: pd.DataFrame, run: dict[str, Any]) -> None:
+def _write_overview(
+    folder: Path, stocks: pd.DataFrame, total: pd.DataFrame | None, run: dict[str, Any]
+) -> None:
+    """A file that is open in another program does not keep the others from being written."""
     from bayes_fish.reporting.overview import overview
 
-    html, kobe = overview(stocks, run)
+    html, kobe = overview(stocks, run, total)
     (folder / "figures").mkdir(exist_ok=True)
-    for name, content in {
-        REPORT: html.encode(),
-        "figures/kobe.png": kobe,
-        "stocks.csv": csv_bytes(stocks),
-    }.items():
-        replace_file(folder / name, content)
-    ledger.write_summary(folder, stocks)
+    files = {REPORT: html.encode(), "figures/kobe.png": kobe, "stocks.csv": csv_bytes(stocks)}
+    writes = [partial(replace_file, folder / name, content) for name, content in files.items()]
+    faults: list[str] = []
+    for write in (*writes, partial(ledger.write_summary, folder, stocks, total)):
+        try:
+            write()
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(*faults)
 
 
 def batch(
@@ -65,6 +72,7 @@ def batch(
     *,
     out: str | os.PathLike[str] | None = None,
     settings: str | os.PathLike[str] | None = None,
+    economics: bool = False,
     scheduler: str | None = None,
     workers: int | None = None,
     seed: int | None = None,
@@ -81,7 +89,9 @@ def batch(
     out : str or path, optional
         A folder for the summary and an overview. A second call refits only what is missing or changed.
     settings : str or path, optional
-        CMSY's ID file, or a study file for all stocks.
+        A table by stock (CMSY's ID file, or prices and costs), or a study file for all stocks.
+    economics : bool
+        Whether to add each stock's optimum and losses, and their totals.
     scheduler : str, optional
         The address of a Dask cluster to fit on.
     workers : int, optional
@@ -99,10 +109,11 @@ def batch(
     -------
     DataFrame
         A row for each stock, with its verdict and status. One that cannot be fitted has the reason.
+        With `economics`, `attrs["totals"]` has the summary rows of the totals, as a list of dictionaries.
     """
     if workers is not None and workers < 1:
         raise InputError(f"workers is {workers}. Give 1 or more.")
-    planned = plan(file, settings, seed, checked_interval(interval), sections)
+    planned = plan(file, settings, seed, checked_interval(interval), sections, economics)
     with (
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) if out is None else nullcontext(out) as place,
         Progress(progress) as bar,
@@ -114,9 +125,10 @@ def batch(
             (folder / "stocks").mkdir(exist_ok=True)
             bar.stage(f"Fitting {planned.stocks} stocks", planned.stocks)
             names, fitted = _fit_all(folder, planned, scheduler, min(workers or cores(), planned.stocks), bar)
-            stocks = ledger.stock_table(folder, names)
+            stocks = ledger.stock_table(folder, names, economics)
+            total = ledger.total_losses(folder, stocks, interval) if economics else None
             if out is not None:
-                _write_overview(folder, stocks, run)
+                _write_overview(folder, stocks, total, run)
             counts = {verdict: int(count) for verdict, count in stocks["verdict"].value_counts().items()}
             replace_file(
                 folder / MANIFEST,
@@ -125,4 +137,6 @@ def batch(
         log.info("%d fitted in this run; %d kept or refused.", fitted, len(names) - fitted)
         for row in stocks[stocks["verdict"] == "failed"].head(10).itertuples():
             log.warning("%s failed: %s", row.stock, row.reason)
+    if total is not None:
+        stocks.attrs["totals"] = total.drop(columns="year").to_dict("records")
     return stocks

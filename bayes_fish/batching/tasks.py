@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from operator import length_hint
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bayes_fish import __version__
 from bayes_fish.inputs.errors import InputError
@@ -17,6 +17,9 @@ from bayes_fish.inputs.series import Stock
 from bayes_fish.inputs.study import Study, changed
 from bayes_fish.inputs.validation import validated
 
+if TYPE_CHECKING:
+    from bayes_fish.findings.analysis import Findings
+
 DRAWS = 500  # for each chain: a batch keeps only summaries
 
 
@@ -25,6 +28,7 @@ class Task:
     name: str
     study: Study
     interval: float
+    economics: bool = False
 
     @property
     def fingerprint(self) -> str:
@@ -33,7 +37,8 @@ class Task:
         tables, source = self.study.tables(), self.study.settings.data
         tables["data"] = source and source.missing_catch
         text = json.dumps(
-            [__version__, self.interval, tables, long_csv([self.study.stock], times=True)], sort_keys=True
+            [__version__, self.interval, self.economics, tables, long_csv([self.study.stock], times=True)],
+            sort_keys=True,
         )
         return hashlib.sha256(text.encode()).hexdigest()
 
@@ -49,6 +54,7 @@ class Outcome:
     status: dict[str, Any] = field(default_factory=dict)
     summary: dict[str, list[Any]] = field(default_factory=dict)
     checks: list[dict[str, str]] = field(default_factory=list)
+    economics: dict[str, Any] = field(default_factory=dict)
 
 
 class Plan(NamedTuple):
@@ -91,6 +97,7 @@ def plan(
     seed: int | None,
     interval: float,
     sections: dict[str, Any],
+    economics: bool = False,
 ) -> Plan:
     place = _common(
         source,
@@ -114,11 +121,8 @@ def plan(
             | {"seed": stock_seed(given.sampler.seed, name)}
         )
         try:
-            return Task(
-                name,
-                Study.of(place.tables | {"name": name, "sampler": sampler}, stock, place.folder, name),
-                interval,
-            )
+            study = Study.of(place.tables | {"name": name, "sampler": sampler}, stock, place.folder, name)
+            return Task(name, study, interval, economics and study.demand is not None)
         except InputError as error:
             return failure(name, error)
 
@@ -127,30 +131,52 @@ def plan(
 
 def fit_one(task: Task) -> Outcome:
     """Runs on a worker, on one core. It raises nothing: a fault becomes the stock's outcome."""
-    from bayes_fish.findings.stock import Production, Status
+    import pandas as pd
+
+    from bayes_fish.batching.economics import stock_economics
     from bayes_fish.fishery.compiled import one_core
     from bayes_fish.inputs.defaults import resolved
     from bayes_fish.pipeline.analyses import analyse
-    from bayes_fish.pipeline.fits import run_fits
+    from bayes_fish.pipeline.fits import Fitted, run_fits
     from bayes_fish.progress import Progress
 
-    try:
-        study, silent = resolved(task.study), Progress(shown=False)
-        with one_core():
-            findings = analyse(
-                study, "fit", run_fits(study, "fit", False, silent), False, task.interval, silent
-            )
-    except Exception as error:
-        return failure(task.name, error)
-    doubts = [
-        f"{check.name}: {check.value}." for check in findings.checks if check.verdict in ("fail", "warn")
-    ]
+    fingerprint, economics, more = task.fingerprint, dict[str, Any](), None
+    with one_core():
+        try:
+            study, silent = resolved(task.study), Progress(shown=False)
+            samples = run_fits(study, "fit", False, silent)
+            fit = analyse(study, "fit", samples, False, task.interval, silent)
+        except Exception as error:
+            return failure(task.name, error)
+        try:
+            if task.economics:
+                economics, more = stock_economics(Fitted(study, samples), fit)
+        except Exception as error:  # the fit still stands
+            fingerprint, economics = "", {"left_out": f"Economics failed: {failure('', error).reason}"}
+    parts = [fit, more] if more else [fit]
+    checks = [check for findings in parts for check in findings.checks]
+    doubts = [f"{check.name}: {check.value}." for check in checks if check.verdict in ("fail", "warn")]
+    summary = pd.concat([findings.summary.astype({"year": float}) for findings in parts])
     return Outcome(
         task.name,
-        "converged" if findings.converged else "not converged",
+        "converged" if fit.converged else "not converged",
         " ".join([*doubts, *study.observed.warnings]),
-        task.fingerprint,
-        findings[Status].model_dump() | findings[Production].model_dump(),
-        findings.summary.astype({"year": float}).to_dict("list"),
-        [asdict(check) for check in findings.checks],
+        fingerprint,
+        _status(fit),
+        summary.to_dict("list"),
+        [asdict(check) for check in checks],
+        economics,
+    )
+
+
+def _status(fit: "Findings") -> dict[str, Any]:
+    from bayes_fish.findings.advice import Advice, ModelError, StatusVerdict
+    from bayes_fish.findings.stock import Production, Status
+
+    allowed = fit[ModelError].model_dump() if ModelError in fit else {}
+    return (
+        fit[Status].model_dump()
+        | fit[Production].model_dump()
+        | {f"{name}_with_model_error": value for name, value in allowed.items()}
+        | {"determined": fit[StatusVerdict].determined, "catch_advice": fit[Advice].catch}
     )

@@ -13,6 +13,7 @@ from bayes_fish.inputs.files.draft import listed
 from bayes_fish.inputs.files.guesses import Guesses, guess_data
 from bayes_fish.inputs.limits import FEWEST_YEARS
 from bayes_fish.inputs.priors import Prior
+from bayes_fish.inputs.record_start import early_catch_share, looks_older_than_record
 from bayes_fish.inputs.series import Stock
 from bayes_fish.inputs.study import Study
 
@@ -71,6 +72,7 @@ def study_template(data_file: Path, study_folder: Path) -> str:
         *_survey_columns(study),
         _priors(study),
         _depletion(study),
+        _record_start(study),
         _optional(study),
     ]
     return "\n\n".join(filter(None, blocks)) + "\n"
@@ -163,6 +165,18 @@ def _depletion(study: Study) -> str:
     doubt = "biomass over K in this year. With no index or effort, the stock's status rests on this range."
     entries = {"year": int(study.observed.years[-1]), "low": 0.2, "high": 0.8}
     return _section("[[depletion]]", entries, {"year": doubt})
+
+
+def _record_start(study: Study) -> str:
+    """The answer is left as a comment: the results say whether it was given or guessed."""
+    catch, first = study.observed.catch, study.observed.years[0]
+    older = looks_older_than_record(catch)
+    question = (
+        f"GUESS: is the fishery older than its record, which starts in {first}? The first catches are "
+        f"{early_catch_share(catch):.0%} of the largest, so it is guessed {'' if older else 'not '}to be. "
+        "The status of an older fishery is much less certain. If you know, remove each # below and answer."
+    )
+    return "\n".join([_comment(question), "# [model_error]", f"# {_entry('older_than_record', older)}"])
 
 
 def _optional(study: Study) -> str:

@@ -60,7 +60,7 @@ def test_a_bad_stock_gets_a_row_order_does_not_matter_and_only_changes_are_refit
     summary = pd.read_csv(tmp_path / "summary.csv")
     assert list(summary)[:2] == ["stock", "quantity"]
     assert summary["stock"].nunique() == 6
-    assert summary["case"].isna().all()
+    assert set(summary["case"].dropna()) == {"with_model_error"}
     assert not summary["stock"].str.startswith("=").any()
     assert "<b>ling" not in (tmp_path / "report.html").read_text(encoding="utf-8")
 

@@ -1,4 +1,4 @@
-"""CMSY's ID file: for each stock, its years, its priors and what its `bt` column is."""
+"""A table by stock, as CMSY's ID file is: years, priors, what `bt` is, and prices and costs."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,12 +7,14 @@ from bayes_fish.inputs.errors import InputError, suggestion
 from bayes_fish.inputs.files.draft import Draft, Numbers
 from bayes_fish.inputs.files.grid import Key, Row, is_comment, label, shown
 from bayes_fish.inputs.files.headers import squeezed, stock_rank
+from bayes_fish.inputs.files.money import MoneyColumns
 from bayes_fish.inputs.files.numbers import is_missing
 from bayes_fish.inputs.files.rows import check_widths
 from bayes_fish.inputs.files.source import DataSource
 from bayes_fish.inputs.files.table import Table, keyed_table, load_grid
 
 _KEY = Key(lambda cell: stock_rank(cell) == 2, lambda cell: cell != "")
+_LOOSE = Key(lambda cell: stock_rank(cell) > 0, _KEY.is_value)
 _RANGES = ("r", "stb", "intb", "endb")
 _NUMBERS = (
     "StartYear",
@@ -31,25 +33,29 @@ class IdFile:
     positions: dict[str, int]
     mark: str
     rows: dict[str, list[Row]]
+    money: MoneyColumns
 
 
-def read_id_file(path: Path, source: DataSource) -> IdFile:
-    own = DataSource(encoding=source.encoding, stock=source.stock)
-    table = keyed_table(load_grid(path, _KEY, own), _KEY)
+def read_id_file(path: Path, source: DataSource, sheet: str | None = None) -> IdFile:
+    own = DataSource(encoding=source.encoding, stock=source.stock, sheet=sheet)
+    table = keyed_table(load_grid(path, _KEY, own), _KEY) or keyed_table(load_grid(path, _LOOSE, own), _LOOSE)
     found = {squeezed(header): at for at, header in enumerate(table.headers)} if table else {}
     positions = {name: found[squeezed(name)] for name in (*_NUMBERS, *_WORDS) if squeezed(name) in found}
-    if table is None or not positions:
+    if table is None or not ((money := MoneyColumns.of(table)).positions or positions):
         raise InputError(
             f"{path.name}: not a CMSY ID file, which has a row for each stock under headers such as Stock, "
-            "StartYear, EndYear and Resilience. Check `settings` under [data]."
+            "StartYear, EndYear and Resilience, nor a table of Stock, price and effort_cost. Check "
+            "`settings` under [data]."
         )
-    stock = next(at for at, header in enumerate(table.headers) if _KEY.is_header(header))
+    stock = max(range(len(table.headers)), key=lambda at: stock_rank(table.headers[at]))
+    used = [*positions.values(), *money.positions.values()]
     rows: dict[str, list[Row]] = {}
     for row in table.rows:
-        if row.at(stock) != "" and not is_comment(row) and any(row.at(at) != "" for at in positions.values()):
+        if row.at(stock) != "" and not is_comment(row) and any(row.at(at) != "" for at in used):
             rows.setdefault(label(row.at(stock)), []).append(row)
     numeric = [at for name, at in positions.items() if name in _NUMBERS]
-    return IdFile(table, positions, table.mark(numeric, None, alone=True), rows)
+    numeric += [at for name, at in money.positions.items() if name != "currency"]
+    return IdFile(table, positions, table.mark(numeric, None, alone=True), rows, money)
 
 
 class Entry:
@@ -133,13 +139,14 @@ class Entry:
                     f"{year or 'no given year'}, outside the years read, so it is not used."
                 )
         if priors:
-            draft.settings["priors"] = priors
+            draft.settings.setdefault("priors", {}).update(priors)
+        self.ids.money.add_to(draft, self.row, self.ids.mark)
         self._set_indices()
 
     def _set_indices(self) -> None:
         btype, creep = self._word("btype"), self.values["e.creep"]
         for track in self.draft.of_role("index"):
-            track.named = btype is not None or bool(creep)
+            track.named = track.named or btype is not None or bool(creep)
             if btype == "None":
                 track.role = "other"
                 if track.points:

@@ -24,12 +24,15 @@ def convert(draft: Draft, units: Units) -> Units:
     for track in draft.of_role("effort"):
         effort = _convert_effort(track, effort, draft)
     currency, price_per = units.currency, None
-    for track in draft.of_role("price"):
+    for track in (*draft.of_role("price"), *(track for track in draft.constants if track.role == "price")):
         currency = _currency(track, currency, draft)
         price_per = _convert_price(track, mass, units.price_per, draft)
     for track in draft.of_role("value"):
         currency = _currency(track, currency, draft)
         _scale(track, Fraction(track.heading.multiple))
+    for track in (track for track in (*draft.tracks, *draft.constants) if track.role == "effort_cost"):
+        currency = _currency(track, currency, draft)
+        _convert_cost(track, effort, draft)
     return Units(mass=mass, effort=effort, currency=currency, price_per=price_per)
 
 
@@ -123,6 +126,18 @@ def _convert_effort(track: Track, effort: str | None, draft: Draft) -> str | Non
         )
     _scale(track, Fraction(multiple, wanted_multiple))
     return effort
+
+
+def _convert_cost(track: Track, effort: str | None, draft: Draft) -> None:
+    """To the cost of the study's unit of effort, where the header says what it is the cost of."""
+    (multiple, per), (wanted_multiple, wanted) = map(known.split_multiple, (track.heading.unit, effort or ""))
+    time, wanted_time = known.find(per, "time"), known.find(wanted, "time")
+    alike = (time and time == wanted_time) or _share_a_word(per, wanted)
+    if per and wanted and not alike and not re.search("unit|effort", per):
+        (draft.faults if time and wanted_time else draft.warnings).append(
+            f"{track.where} is per {per}, but effort is in {effort}. Give the cost of one such unit."
+        )
+    _scale(track, track.heading.multiple * (Fraction(wanted_multiple, multiple) if alike else Fraction(1)))
 
 
 def _share_a_word(one: str, other: str) -> bool:

@@ -37,6 +37,7 @@ class Draft:
     first_year: int | None = None
     last_year: int | None = None
     tracks: list[Track] = field(default_factory=list)
+    constants: list[Track] = field(default_factory=list)  # a price or a cost with no year
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)

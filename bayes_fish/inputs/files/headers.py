@@ -10,7 +10,7 @@ from bayes_fish.inputs import units
 from bayes_fish.inputs.files.grid import Cell, label
 
 Role: TypeAlias = Literal[
-    "catch", "effort", "index", "biomass", "price", "value", "deflator", "vessels", "other"
+    "catch", "effort", "index", "biomass", "price", "value", "effort_cost", "deflator", "vessels", "other"
 ]
 Companion: TypeAlias = Literal["log_sd", "cv", "time"]
 
@@ -78,6 +78,7 @@ _VALUE = re.compile(
     r"(?:(?:total|gross|landed|landings?|catch|ex ?vessel|first sale|dockside) )*"
     r"(?:values?|revenues?|earnings|turnover|valor|valeur)(?: of (?:the )?(?:landings|catch))?"
 )
+_COST = re.compile(r"(?:effort|unit) costs?|costs? of effort")
 _MODEL_OUTPUT = re.compile(r"tb(?:best)?|ssb|tn|erbest|[a-z]+ ?div [a-z ]+|.*\b(?:model(?:led)?|fitted)\b.*")
 _DERIVED = _any_of("lower|upper|[lu]c[il]|ci|log|ln|log 10|pred|predicted|fitted|residuals?|cumulative")
 _SD = _any_of(
@@ -217,12 +218,16 @@ def _mass_in(text: str) -> tuple[str, str] | None:
     return None
 
 
+def currency_in(text: str) -> str | None:
+    found = _CURRENCY.search(units.spelling(text))
+    return found and (found[0].upper() if len(found[0]) == 3 else found[0])
+
+
 def _price_unit(text: str) -> tuple[str | None, int, str | None]:
     """Mass, multiple and currency of "1000 USD/t" or "price per 100 kg"."""
     money, *per = re.split(r"/|\bper\b", units.spelling(text), maxsplit=1)
     mass = _mass_in(per[0] if per else money)
-    found = _CURRENCY.search(money)
-    currency = found and (found[0].upper() if len(found[0]) == 3 else found[0])
+    currency = currency_in(money)
     if per and re.search(r"(?:^| )c $", money):  # c/kg
         currency = "cents"
     return mass and mass[0], units.split_multiple(money)[0] if per else 1, currency
@@ -243,11 +248,16 @@ def heading(header: str, role: Role | None = None) -> Heading:
     found = role or _guess_role(words, core, unit, spelt)
     if found == "price":
         return Heading(words, found, unit, *_price_unit(spelt))
+    if found == "effort_cost":
+        money, *per = re.split(r"/|\bper\b", units.spelling(spelt), maxsplit=1)
+        return Heading(
+            words, found, "".join(per).strip(), None, units.split_multiple(money)[0], currency_in(spelt)
+        )
     if found == "value":
         money = re.sub(
             r"\b(k|M)(?=[€$£]|USD|EUR|GBP)", lambda m: "1000 " if m[1] == "k" else "million ", spelt
         )
-        return Heading(words, found, unit, None, units.split_multiple(money)[0], _price_unit(money)[2])
+        return Heading(words, found, unit, None, units.split_multiple(money)[0], currency_in(money))
     if found == "index":
         return Heading(words, found, unit, _plain_mass(header) or _catch_rate_unit(header))
     in_brackets = _mass_in(unit)
@@ -281,6 +291,11 @@ def _guess_role(words: str, core: str, unit: str, spelt: str) -> Role:
     bare = " ".join(_CURRENCY.sub(" ", units.split_multiple(words)[1]).removesuffix(" in ").split())
     if _VALUE.fullmatch(bare) and not rate and (money or bare not in ("value", "values", "valor", "valeur")):
         return "value"
+    per_effort = (
+        rate and not _mass_in(spelt) and re.match(r"(?:variable |operating )?costs?\b(?! share)", words)
+    )
+    if _COST.fullmatch(bare) or (per_effort and "%" not in spelt):
+        return "effort_cost"
     if _NEAR_MISS.search(words.replace("per unit", "per")) or _DERIVED.search(words_of(unit)):
         return "other"
     roles = (role for text in (words, core) for role, pattern in _ROLES if pattern.search(text))

@@ -17,7 +17,12 @@ from bayes_fish.inputs.files.spict import is_spict, spict_readers
 from bayes_fish.inputs.files.table import Table
 from bayes_fish.inputs.files.wide import wide_readers
 
-_COMPANIONS: dict[str, Role] = {"effort": "vessels", "price": "deflator"}
+_COMPANIONS: tuple[tuple[str, Role], ...] = (
+    ("effort", "vessels"),
+    ("effort", "effort_cost"),
+    ("price", "deflator"),
+    ("price", "effort_cost"),
+)
 
 
 def joined_readers(source: DataSource, main: Table | Readers, load: Callable[[DataSource], Table]) -> Readers:
@@ -71,7 +76,7 @@ def _purpose(key: str, tables: dict[str, Table], source: DataSource) -> Purpose:
         del homes["index"], homes["biomass"]
     homes |= {_own_role(own): own for own in ("effort", "price", "biomass") if own in tables}
     homes["value"] = homes["price"]
-    for own, role in _COMPANIONS.items():
+    for own, role in _COMPANIONS:
         named, headers = source.columns.of(role), tables[own].headers if own in tables else []
         if headers and (
             tables[own].matching(named[0]) if named else role in (heading(h).role for h in headers)

@@ -28,7 +28,8 @@ def note_oddities(draft: Draft, where: str) -> None:
 
 def _note_values(track: Track, draft: Draft) -> None:
     if not track.points:
-        if track.name != "bt":  # CMSY's files have the column whether or not a stock has an index
+        stood_in = any(constant.role == track.role for constant in draft.constants)
+        if track.name != "bt" and not stood_in:  # CMSY's files have `bt` whether or not a stock has an index
             draft.warnings.append(f"{track.where} has no values in the years read.")
         return
     remedy = "Correct it, or leave it blank if it is not known."

@@ -33,7 +33,7 @@ from bayes_fish.inputs.files.table import Table
 from bayes_fish.inputs.limits import MOST_INDICES
 
 _INDICES: tuple[Role, ...] = ("index", "biomass")
-_SINGLE: tuple[Role, ...] = ("catch", "effort", "price", "value", "deflator", "vessels")
+_SINGLE: tuple[Role, ...] = ("catch", "effort", "price", "value", "effort_cost", "deflator", "vessels")
 _GENERIC = {"", "index", "cpue", "lpue", "i", "obs", "obsi", "survey", "log"}
 
 
@@ -67,6 +67,7 @@ class Plan:
     stock: int | None
     month: int | None = None
     unit: int | None = None
+    currency: int | None = None
     parts: list[int] = field(default_factory=list)
     unused: dict[int, str] = field(default_factory=dict)
     columns: list[Column] = field(default_factory=list)
@@ -94,13 +95,16 @@ class _Planner:
         plan.month = month_column(table, year, [] if plan.stock is None else [plan.stock])
         plan.unit = next((at for at, header in enumerate(table.headers) if is_unit_header(header)), None)
         ignored = {at for header in source.ignore for at in table.matching(header)}
-        plan.month, plan.unit = (None if at in ignored else at for at in (plan.month, plan.unit))
+        plan.currency = next(iter(table.matching("currency")), None)
+        found = (None if at in ignored else at for at in (plan.month, plan.unit, plan.currency))
+        plan.month, plan.unit, plan.currency = found
         plan.parts = [at for at in map(table.headers.index, table.summed) if at not in (year, plan.month)]
         labels = (
             year,
             plan.stock,
             plan.month,
             plan.unit,
+            plan.currency,
             *plan.parts,
             *map(table.headers.index, table.chosen),
         )
@@ -238,6 +242,14 @@ class _Planner:
             is_number(cell) or re.match(r"[-+<>~=#]|\W*\d", str(cell)) for cell in chain([first], cells)
         )
 
+    def _is_constant(self, at: int) -> bool:
+        """Whether each stock has one value. A bare "cost" that is so is no year's total."""
+        stock = self.plan.stock
+        rows = [row for row in self.table.rows if is_number(row.at(at))]
+        names = ["" if stock is None else row.at(stock) for row in rows]
+        pairs = {(name, row.at(at)) for name, row in zip(names, rows, strict=True)}
+        return len(pairs) == len(set(names)) and not self.headings[at].mass
+
     def _is_estimate(self, at: int) -> bool:
         """Whether a column is an assessment's output. Beside recruits and spawners, so is the biomass."""
         words = {found.words.partition(" ")[0] for found in self.headings}
@@ -256,6 +268,8 @@ class _Planner:
         if role in self.named or (role in ("price", "value") and given & {"price", "value"}):
             return
         headed = [at for at in self.free if self.headings[at].role == role]
+        if role == "effort_cost" and not headed:
+            headed = [at for at in self.free if self.headings[at].words == "cost" and self._is_constant(at)]
         found = [at for at in headed if not self._has_only_words(at)] or headed * (role == "catch")
         if len(found) > 1:
             totals = [at for at in found if "total" in self.headings[at].words.split()]
@@ -406,7 +420,9 @@ class _Planner:
                 f'the same with columns = {{ index = "{header}" }}'
             )
         if main and role not in (*self.purpose.roles, "other"):
-            own = {"value": "price", "deflator": "price", "vessels": "effort"}.get(role, role)
+            own = {"value": "price", "effort_cost": "price", "deflator": "price", "vessels": "effort"}.get(
+                role, role
+            )
             return (
                 f"is headed as {role}, so it is not fitted as {main}. Under [data], give its file as "
                 f'`{own}`, insist with columns = {{ {main} = "{header}" }}'

@@ -1,6 +1,7 @@
 """From a study's [data] table to its stocks, whatever the layout."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -13,7 +14,7 @@ from bayes_fish.inputs.files.assemble import assemble
 from bayes_fish.inputs.files.cmsy import Entry, IdFile, read_id_file
 from bayes_fish.inputs.files.draft import Draft, Reader, Readers
 from bayes_fish.inputs.files.grid import label, shown
-from bayes_fish.inputs.files.headers import squeezed
+from bayes_fish.inputs.files.headers import squeezed, year_rank
 from bayes_fish.inputs.files.joining import joined_readers
 from bayes_fish.inputs.files.rows import is_summary
 from bayes_fish.inputs.files.source import DataSource
@@ -53,9 +54,7 @@ def stocks_from_frame(
 
 def _open_frame(frame: "pd.DataFrame", source: DataSource) -> "_Stocks":
     source = source.model_copy(update={"catch": None})
-    readers = joined_readers(source, yearly_table(frames.frame_grid(frame), source), partial(_load, Path()))
-    ids = read_id_file(locate_file(Path(), source.settings), source) if source.settings else None
-    return _Stocks.of(readers, frames.NAME, "stock", source, ids)
+    return _Stocks.of(yearly_table(frames.frame_grid(frame), source), frames.NAME, "stock", source, Path())
 
 
 @dataclass(frozen=True)
@@ -82,12 +81,17 @@ class _Stocks:
     readers: dict[str, Reader]
     file: str
     source: DataSource
-    ids: IdFile | None
+    ids: list[IdFile]
 
     @classmethod
-    def of(cls, readers: Readers, file: str, stem: str, source: DataSource, ids: IdFile | None) -> "_Stocks":
+    def of(cls, main: Table | Readers, file: str, stem: str, source: DataSource, folder: Path) -> "_Stocks":
         """A stock that its file does not name takes the study's name for it, or else the file's."""
-        unnamed = source.stock or (next(iter(ids.rows)) if ids and len(ids.rows) == 1 else stem)
+        prices = _prices_by_stock(folder, source)
+        yearly = source.model_copy(update={"price": None}) if prices else source
+        readers = joined_readers(yearly, main, partial(_load, folder))
+        ids = [read_id_file(locate_file(folder, source.settings), source)] if source.settings else []
+        ids += filter(None, [prices])
+        unnamed = source.stock or (next(iter(ids[0].rows)) if ids and len(ids[0].rows) == 1 else stem)
         return cls(
             {unnamed if name is None else name: read for name, read in readers.items()}, file, source, ids
         )
@@ -119,8 +123,9 @@ class _Stocks:
                 return name, InputError(*error.faults)  # without the traceback, which holds the rows
 
         names = self._chosen()
-        if self.ids and self.source.stock is None and len(names) > 1:
-            names += [name for name in self.ids.rows if name not in self.readers and not is_summary(name)]
+        if self.source.stock is None and len(names) > 1:
+            listed = dict.fromkeys(name for ids in self.ids for name in ids.rows)
+            names += [name for name in listed if name not in self.readers and not is_summary(name)]
         return _Counted(map(attempt, names), len(names))
 
     def _chosen(self) -> list[str]:
@@ -136,15 +141,16 @@ class _Stocks:
         if name not in self.readers:
             raise InputError(f"{self.file} has no rows for {shown(name)}. Spell it alike in both files.")
         draft = Draft(name, self.source.first_year, self.source.last_year)
-        entry = Entry(self.ids, draft) if self.ids and name in self.ids.rows else None
+        entries = [Entry(ids, draft) for ids in self.ids if name in ids.rows]
         self.readers[name](draft)
-        if entry:
+        for entry in entries:
             entry.apply()
-        elif self.ids:
-            draft.warnings.append(
-                f"{self.ids.table.name} has no row for {shown(name)}, so it has no priors or years "
-                "from there."
-            )
+        draft.warnings += [
+            f"{ids.table.name} has no row for {shown(name)}, so it has no "
+            f"{'priors or years' if ids.positions else 'price or cost'} from there."
+            for ids in self.ids
+            if name not in ids.rows
+        ]
         if twins := [other for other in self.alike[squeezed(name)][:2] if other != name]:
             draft.warnings.append(
                 f"{self.file}: {shown(name)} and {shown(twins[0])} are read as two stocks. If they are one, "
@@ -168,9 +174,19 @@ def _open(source: DataSource, folder: Path) -> _Stocks:
         if is_aspic(decoded.text)
         else _load(folder, source.at("catch"), data)
     )
-    readers = joined_readers(source, main, partial(_load, folder))
-    ids = read_id_file(locate_file(folder, source.settings), source) if source.settings else None
-    return _Stocks.of(readers, path.name, label(path.stem), source, ids)
+    return _Stocks.of(main, path.name, label(path.stem), source, folder)
+
+
+def _prices_by_stock(folder: Path, source: DataSource) -> IdFile | None:
+    """The file of prices, if it has a row for each stock and no years."""
+    if source.price and (own := source.at("price")).file:
+        with suppress(InputError):
+            found = read_id_file(locate_file(folder, own.file), source, own.sheet)
+            dated = any(map(year_rank, found.table.headers)) or any(
+                len(rows) > 1 for rows in found.rows.values()
+            )
+            return None if dated else found
+    return None
 
 
 def _load(folder: Path, source: DataSource, data: bytes | None = None) -> Table:

@@ -60,6 +60,7 @@ class Columns(Section):
     biomass: Headers = None
     price: str | None = None
     value: Headers = None
+    effort_cost: str | None = None
     deflator: str | None = None
     vessels: Headers = None
     log_sd: str | dict[str, str] | None = None

@@ -12,6 +12,7 @@ from bayes_fish.inputs.files.selecting import is_total
 from bayes_fish.inputs.series import Point
 
 AMOUNTS = ("catch", "effort", "value")
+_UNSUMMED = ("deflator", "effort_cost")
 _ROUNDING = 0.005  # a total may differ from the sum of its parts by this share
 _TELLING_YEARS = 3  # in which numbers must agree, before that is more than chance
 
@@ -73,7 +74,7 @@ def _yearly(tracks: list[Track], catches: Catches, draft: Draft) -> Track:
         for point in track.points:
             years[point.year].append((track, point))
     years = _without_totals(dict(sorted(years.items())), draft)
-    unknown = _unknown_years(tracks, years, catches, draft) if whole.role not in ("price", "deflator") else []
+    unknown = _unknown_years(tracks, years, catches, draft) if whole.role not in ("price", *_UNSUMMED) else []
     years = {year: parts for year, parts in years.items() if year not in unknown}
     if whole.role in AMOUNTS:
         _check_whole_years(whole, years, draft)
@@ -93,7 +94,7 @@ def _yearly(tracks: list[Track], catches: Catches, draft: Draft) -> Track:
 
 def _side_by_side(whole: Track, points: list[Point]) -> bool:
     """Biomass and vessels add up over areas, but not over months."""
-    return whole.role != "deflator" and len({point.time for point in points}) == 1
+    return whole.role not in _UNSUMMED and len({point.time for point in points}) == 1
 
 
 def _without_totals(years: dict[int, Parts], draft: Draft) -> dict[int, Parts]:

@@ -8,8 +8,9 @@ from typing import TypeAlias
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.files.draft import Draft, Numbers, Readers, Track
 from bayes_fish.inputs.files.grid import Row, is_comment, label, shown
-from bayes_fish.inputs.files.headers import heading, parts_of_year, squeezed
+from bayes_fish.inputs.files.headers import Role, heading, parts_of_year, squeezed
 from bayes_fish.inputs.files.index_errors import attach_errors
+from bayes_fish.inputs.files.money import name_currency, stock_currency
 from bayes_fish.inputs.files.numbers import is_missing, is_number, parse
 from bayes_fish.inputs.files.plan import Column, Plan, Purpose, plan_columns
 from bayes_fish.inputs.files.rows import by_stock, dated_rows
@@ -22,6 +23,7 @@ from bayes_fish.inputs.files.years import Moment, read_moments, share_of_year
 from bayes_fish.inputs.series import Point
 
 _INDICES = ("index", "biomass")
+_MONEY: tuple[Role, ...] = ("price", "value", "effort_cost")
 
 Dated: TypeAlias = list[tuple[Row, Moment]]
 
@@ -60,6 +62,12 @@ class _Wide:
             }
             draft.tracks += self._tracks(own, self._unit(dated, column), column, numbers, bool(unasked))
         numbers.finish()
+        if plan.currency is not None or plan.stock is not None:
+            amounts = [column.position for column in plan.columns if column.role in _MONEY]
+            own_money = [track for track in draft.of_role(*_MONEY) if track.where.startswith(table.name)]
+            name_currency(
+                draft, own_money, stock_currency(table, [row for row, _ in dated], plan.currency, amounts)
+            )
         self._note_units_in_titles(draft)
         names = [track.name for track in draft.of_role("index", "biomass")]
         names += [draft.name] * (self.plan.stock is not None)

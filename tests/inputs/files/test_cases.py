@@ -105,6 +105,17 @@ def test_init_finds_the_catch(name, tmp_path):
     assert study.observed.indices == () or study.observed.effort_index
 
 
+@pytest.mark.parametrize(("first", "older"), [(5, False), (500, True)])
+def test_init_asks_whether_the_fishery_is_older_than_its_record(write, first, older):
+    rows = "".join(f"{1995 + n},{first if n < 3 else 800},{9 - n}\n" for n in range(6))
+    path = bayes_fish.init(write("cod.csv", f"year,catch,cpue\n{rows}"))
+    assert Study.load(path).settings.model_error.older_than_record is None
+    path.write_text(
+        path.read_text(encoding="utf-8").replace("# [model_error]\n# ", "[model_error]\n"), encoding="utf-8"
+    )
+    assert Study.load(path).settings.model_error.older_than_record is older
+
+
 def test_init_asks_whether_a_survey_is_absolute(write):
     rows = "".join(f"{1995 + n},{800 + n * n},{10 - n * 0.3 + n % 2}\n" for n in range(6))
     path = bayes_fish.init(write("cod.csv", f"year,catch (t),Survey biomass (kt)\n{rows}"))
