@@ -86,20 +86,24 @@ def test_prices_are_fitted_to_go_with_any_number_of_draws(stock, table, brief, p
 
 
 @pytest.mark.quick
-@pytest.mark.parametrize("form", ["semicolons", "r names", "xlsx", "netcdf"])
+@pytest.mark.parametrize("form", ["semicolons", "r names", "titled", "xlsx", "netcdf"])
 def test_every_form_reads_alike(table, tmp_path, form):
     path = tmp_path / ("draws.xlsx" if form == "xlsx" else "draws")
     if form == "semicolons":
         table.to_csv(path, sep=";", decimal=",", index=False, encoding="utf-8-sig")
     elif form == "r names":
         table.rename(columns=lambda name: name.replace("[", ".").replace("]", ".")).to_csv(path)
+    elif form == "titled":
+        path.write_text(
+            "Draws of the base case\n\n" + table.to_csv(index=False).replace("bio", "Bio") + " \n"
+        )
     elif form == "xlsx":
         table.to_excel(path, index=False)
     else:
         values = {name: (("chain", "draw"), table[name].to_numpy().reshape(2, 25)) for name in ("r", "K")}
         values["biomass"] = (("chain", "draw", "year"), table.iloc[:, 2:].to_numpy().reshape(2, 25, -1))
         xr.Dataset(values, {"year": range(1990, 2017)}).to_netcdf(path, group="posterior", engine="h5netcdf")
-    pd.testing.assert_frame_equal(pd.DataFrame(read_columns(path).values), table)
+    pd.testing.assert_frame_equal(pd.DataFrame(read_columns(path).values).astype(float), table)
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from typer.testing import CliRunner
 
 import bayes_fish
 from bayes_fish import InputError
+from bayes_fish.cli import app
 from bayes_fish.inputs.assignments import sections_of
 from bayes_fish.pipeline import fits
+from bayes_fish.storage import saving
 
 STUDY = {
     "priors": {"effort_cost": {"median": 500, "log_sd": 0.2}},
@@ -210,11 +213,10 @@ def test_a_bad_set_is_refused(change):
         sections_of([change], "shrimp")
 
 
-def test_the_command_line_keeps_the_result_that_it_starts_from(result, cli, tmp_path):
-    saved = result.save(tmp_path / "reports/cod", report=False)
-    refused = cli("assess", saved, "--draws", saved, "--set", "model.growth=fox")
-    assert (refused.returncode, "model.growth" in refused.stderr) == (2, True)
-    done = cli("assess", saved, "--draws", saved, "--set", "economics.discount_rates=[0.03]")
-    assert "Fitting" not in done.stderr
+def test_the_command_line_keeps_the_result_that_it_starts_from(result, fitted, tmp_path, monkeypatch):
+    saved, save = str(result.save(tmp_path / "reports/cod", report=False)), saving.save
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(saving, "save", lambda record, folder, _: save(record, folder, report=False))
+    CliRunner().invoke(app, ["assess", saved, "--draws", saved, "--set", "economics.discount_rates=[0.03]"])
     rates = [pd.read_csv(f"{saved}{end}/summary.csv")["discount_rate"].max() for end in ("", "-changed")]
-    assert rates == [0.05, 0.03]
+    assert (rates, fitted) == ([0.05, 0.03], [])

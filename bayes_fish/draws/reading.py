@@ -52,10 +52,14 @@ class Columns:
 
 def _from_table(frame: pd.DataFrame, origin: str, source: str, first_row: int) -> Columns:
     names = [str(name).strip() for name in frame.columns]
-    names = [f"{found[1]}[{found[2]}]" if (found := _YEAR_COLUMN.fullmatch(name)) else name for name in names]
+    names = [
+        f"{found[1]}[{found[2]}]" if (found := _YEAR_COLUMN.fullmatch(name.lower())) else name
+        for name in names
+    ]
     if twice := [name for name in names if names.count(name) > 1 and name]:
         raise InputError(f"{origin}: two columns are headed '{twice[0]}'. Remove one.")
-    frame = frame.set_axis(names, axis=1).set_axis(first_row + np.arange(len(frame))).dropna(how="all")
+    frame = frame.set_axis(names, axis=1).set_axis(first_row + np.arange(len(frame)))
+    frame = frame.replace(r"^\s*$", np.nan, regex=True).dropna(how="all")
     chains = 1
     if by := next((name for name in _CHAIN_COLUMNS if name in frame), None):
         lengths = frame[by].value_counts(dropna=False)
@@ -108,15 +112,17 @@ def _groups(data: Any) -> dict[str, xr.Dataset]:
     return {"posterior": data} if isinstance(data, xr.Dataset) else {n: data[n] for n in data.groups()}
 
 
-def _text_table(content: bytes, name: str) -> pd.DataFrame:
-    text = decode(content, name).text
-    head, _, body = text.partition("\n")
+def _text_table(content: bytes, name: str) -> tuple[pd.DataFrame, int]:
+    """The table, and the number of its first row. Titles may stand above its header."""
+    lines = decode(content, name).text.splitlines()
+    start = next((i for i, line in enumerate(lines) if re.search(r"biomass\W?\d", line, re.IGNORECASE)), 0)
+    head, body = lines[start], "\n".join(lines[start + 1 :])
     mark = max(",;\t", key=head.count)
     mark = mark if mark in head else r"\s+"
     decimal = "," if mark != "," and "," in body else "."
-    frame = pd.read_csv(io.StringIO(text), sep=mark, decimal=decimal, skip_blank_lines=False)
+    frame = pd.read_csv(io.StringIO(f"{head}\n{body}"), sep=mark, decimal=decimal, skip_blank_lines=False)
     header = pd.read_csv(io.StringIO(head), sep=mark, header=None, dtype=str).iloc[0].fillna("")
-    return frame.set_axis(header, axis=1)  # pandas would rename a repeated header
+    return frame.set_axis(header, axis=1), start + 2  # pandas would rename a repeated header
 
 
 def _from_file(path: Path) -> Columns:
@@ -128,15 +134,15 @@ def _from_file(path: Path) -> Columns:
         if start == _HDF5:
             with xr.open_datatree(path, engine="h5netcdf") as tree:
                 return _from_groups(_groups(tree), path.name, f"the ArviZ file {path.name}")
-        frame = pd.read_excel(path) if start == _ZIP else _text_table(path.read_bytes(), path.name)
+        frame, row = (pd.read_excel(path), 2) if start == _ZIP else _text_table(path.read_bytes(), path.name)
     except InputError:
         raise
-    except (OSError, ValueError, KeyError, zipfile.BadZipFile) as error:
+    except (OSError, ValueError, LookupError, zipfile.BadZipFile) as error:
         raise InputError(
             f"{path.name} cannot be read as draws ({str(error).strip()[:200]}). Give ArviZ's netCDF, or a "
             "CSV or .xlsx table with one row of headers."
         ) from None
-    return _from_table(frame, path.name, f"the table {path.name}", 2)
+    return _from_table(frame, path.name, f"the table {path.name}", row)
 
 
 def read_columns(draws: Any) -> Columns:

@@ -97,14 +97,15 @@ def model_changes(earlier: Study, study: Study) -> list[str]:
     before, now = entries(earlier), entries(study)
     changed = [key for key in before | now if before.get(key) != now.get(key)]
 
+    if not same(model, _model(replace(earlier, stock=study.stock))):
+        return [key for key in changed if key in ("data.first_year", "data.last_year")] or ["data"]
+
     def touches(key: str) -> bool:
         try:
             return not same(model, _model(with_entries(earlier, {key: now.get(key)})))
-        except InputError:
-            return True
+        except InputError:  # it makes sense only beside another change
+            return False
 
     keys = [key for key in changed if not key.startswith(("data.", "units.")) and touches(key)]
     stated = [key for key in keys if not (isinstance(now.get(key), Mapping) and now[key].get("default"))]
-    if not same(model, _model(replace(earlier, stock=study.stock))):
-        return [*([key for key in changed if key.endswith("_year")] or ["data"]), *stated]
     return stated or keys or changed
