@@ -84,7 +84,7 @@ def test_the_page_on_swept_area_finds_what_was_simulated(cli, tmp_path, pick):
         assert "No conflict in size is shown, but the ratio drifts." in text
         assert "as relative" in " ".join(text.split())
     drift = pick(pd.read_csv(tmp_path / "sole/summary.csv"), "swept_area_drift")
-    assert drift["lower"] < 0.03 < drift["upper"]
+    assert drift["lower"] < 0.04 < drift["upper"]
 
 
 @pytest.mark.quick

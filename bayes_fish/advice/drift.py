@@ -31,7 +31,7 @@ SIGNIFICANCE = 0.05
 FOUR_IN_FIVE = 2.80  # standard errors at which a two-sided 5% test finds an error 80% of the time
 _DRAWS = 20_000
 _SCATTERS = 0.2 * np.exp(special.ndtri((np.arange(30) + 0.5) / 30))  # lognormal: median 0.2, log sd 1
-_CORRELATIONS = 0.9 * (1 - np.sqrt((np.arange(8) + 0.5) / 8))  # falling evenly from 0 to none at 0.9
+_CORRELATIONS = 0.9 * (np.arange(8) + 0.5) / 8  # uniform from 0 to 0.9
 _SHARED = 0.5  # of the scatter, between series: both are set against the same catch per effort
 
 

@@ -185,3 +185,25 @@ def test_a_column_is_only_in_the_fits_that_surveys_anchor(two_way_trip, header):
 def test_an_index_with_no_unit_is_not_passed_over_in_silence(two_way_trip):
     with pytest.raises(bayes_fish.InputError, match="'survey' has no unit of mass"):
         bayes_fish.compare_biomass(surveyed(two_way_trip, 0, header="survey"), swept_area=GEAR)
+
+
+def test_pacific_cod_goes_from_its_files_to_a_verdict(public_files, brief):
+    """One survey twice, as published and as its tows give it, so that both ways in are taken."""
+    result = bayes_fish.compare_biomass(
+        public_files / "bc_pacific_cod_5ABCD.csv",
+        data={"first_year": 1996, "columns": {"index": ["cpue_new_raw", "survey_QCS"]}},
+        units={"mass": "t"},
+        index={"cpue_new_raw": {"unit": "kg/h"}, "survey_QCS": {"unit": "t"}},
+        survey=[
+            {"name": "tows", "tows": str(public_files / "bc_pacific_cod_qcs_tows.csv"), "area_km2": 29256}
+        ],
+        swept_area={"area_km2": 29256, "speed_knots": 3, "hours_per_effort": 1, "headrope_m": 25},
+        sampler=brief,
+        progress=False,
+    )
+    series = {one.name: (one.points, one.role) for one in result._record.findings[Comparison].series}
+    assert series == {"tows": (9, "absolute"), "survey_QCS": (9, "relative")}
+    by_hand = 49.78319 / 1000 * 29256 / (3 * 1.852 * 0.025 * (0.4 * 0.66) ** 0.5 * 0.5) / 806.6
+    first = result.tables["survey_drift"].query("series == 'survey_QCS' and year == 2003")
+    assert first["ratio"].item() == pytest.approx(by_hand, rel=1e-3)
+    assert result._record.findings[Comparison].conflict
