@@ -41,15 +41,15 @@ def profitable_catch(view: View) -> str:
     if not (found := view.get(ProfitableCatch)):
         return ""
     value = "present value" if found.discount_rate else "benefit"
-    if found.unrestricted <= found.within_advice * 1.005:
-        text = (
-            f"The most profitable catch, {view.amount(found.within_advice)}, lies within the advice, so "
-            "caution costs nothing."
+    text = "Counting what the stock left would earn in later years, the most profitable catch"
+    if found.unrestricted <= found.within_advice:
+        text += (
+            f" is {view.amount(found.within_advice)}. That is within the advice, so caution costs nothing."
         )
     else:
-        text = (
-            f"The most profitable catch within the advice is {view.amount(found.within_advice)}. Without "
-            f"that limit it would be {view.amount(found.unrestricted)}, so this year's caution costs "
+        text += (
+            f" within the advice is {view.amount(found.within_advice)}. Without that limit it would be "
+            f"{view.amount(found.unrestricted)}, so this year's caution costs "
             f"{view.amount(found.cost_of_caution, 'npv', 2)} of expected {value}."
         )
     return text + _without_model_error(view, "These figures leave")

@@ -1,13 +1,12 @@
 """The advice and the status, in a few numbers and the plain sentences that follow from them."""
 
-import math
-
 from bayes_fish.findings.advice import Advice, ModelError, Reading, StatusVerdict
 from bayes_fish.findings.economics import Economics
 from bayes_fish.findings.facts import Interval
 from bayes_fish.findings.stock import Production, Status
 from bayes_fish.reporting.blocks import Tile
 from bayes_fish.reporting.numbers import (
+    NONE,
     chance,
     change,
     estimate,
@@ -15,11 +14,11 @@ from bayes_fish.reporting.numbers import (
     parts,
     rate,
 )
-from bayes_fish.reporting.view import Row, View
+from bayes_fish.reporting.view import Row, View, one
 
 
 def undetermined(view: View) -> bool:
-    return StatusVerdict in view and not view[StatusVerdict].determined
+    return view.findings.converged and StatusVerdict in view and not view[StatusVerdict].determined
 
 
 def _unscaled(view: View) -> bool:
@@ -37,12 +36,8 @@ def _catch_tile(view: View) -> Tile | None:
         title = f"Catch advice, {advice.year}"
         if not view.findings.converged:
             return Tile(title, "Withheld", note="the fit failed")
-        step = advice.catch / advice.recent_catch - 1 if advice.recent_catch else math.nan
-        note = (
-            f"{change(step)} on recent catch"
-            if abs(step) > 0.005
-            else "as recent catch" * (abs(step) <= 0.005)
-        )
+        step = change((one(view.table("catch_scenarios"), scenario="advice") or {}).get("catch_change"))
+        note = {NONE: "", "0%": "the same as the recent catch"}.get(step, f"{step} on the recent catch")
         return Tile(title, number(advice.catch), mass, note=note)
     if view.fitted or Economics not in view:
         return None
@@ -67,7 +62,11 @@ def _status_tiles(view: View) -> list[Tile]:
     ):
         if not found:
             continue
-        note = "" if view.certain else f"{chance(probability)} chance {side} {point}"
+        note = (
+            ""
+            if view.certain or not view.findings.converged
+            else f"{chance(probability)} chance {side} {point}"
+        )
         tile = _tile(f"{title}, {plain.year}", found, f"× {point}", note, None if shown is plain else alone)
         if undetermined(view):
             tile = tile._replace(
@@ -83,6 +82,8 @@ def msy(view: View) -> Interval:
 
 def tiles(view: View) -> list[Tile]:
     made = [*filter(None, [_catch_tile(view)]), *_status_tiles(view)]
+    if not view.findings.converged:
+        return made
     note = "leaves out model error" if view.fitted else ""
     if loss := view.total("avoidable_loss"):
         made.append(_tile("Avoidable loss", loss, view.unit("avoidable_loss"), note))

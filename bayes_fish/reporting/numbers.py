@@ -89,7 +89,7 @@ def percent(share: Any) -> str:
     """A share of draws. It reads 0% or 100% only if no draw says otherwise."""
     if _missing(share):
         return NONE
-    return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
+    return "<1%" if 0 < share <= 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
 def chance(probability: Any) -> str:

@@ -12,6 +12,9 @@ from bayes_fish.reporting.trust import CHOICES, intervals, trust
 from bayes_fish.reporting.view import Row, View, records
 
 _MOST_SCENARIOS, _MOST_REASONS, _LONGEST_LABEL = 9, 6, 44
+_TERMS = (
+    "MSY is the largest lasting catch, Bmsy the stock that gives it, and Fmsy the fishing rate that takes it."
+)
 
 
 def ratio(value: float) -> str:
@@ -25,7 +28,7 @@ def scenario_table(view: View, most: int | None = None) -> Table:
     own = [row for row in every if row["scenario"] == "own"]
     shown = every if most is None else [row for row in every if row["scenario"] != "own"]
     shown = shown if most is None else shown + own[: max(most - len(shown), 0)]
-    priced = "profit" in table and table["profit"].notna().any()
+    priced = "profit" in table and bool(table["profit"].notna().any())
 
     def cells(row: Row) -> list[str]:
         name = (
@@ -61,6 +64,9 @@ def scenario_table(view: View, most: int | None = None) -> Table:
         + f" The annex has {len(every) - len(shown)} more."
         * (len(shown) < len(every))
     )
+    caption += " Profit is that year's alone." * priced
+    if advice.with_model_error:
+        caption += f" The ICES rule's catch{' and the profits are' if priced else ' is'} from the fit alone."
     tones = ["advised" * (row["scenario"] == "advice") for row in shown]
     return Table(caption, head[: 7 + priced], [cells(row) for row in shown], tones=tones)
 
@@ -79,6 +85,7 @@ def _status(view: View) -> list[Block]:
 
 def summary_figure(view: View) -> Picture:
     spread = f" The bands hold 50% and {view.level} of the draws{', without model error' * view.fitted}."
+    spread += " They do not show both readings of the stock." * headline.undetermined(view)
     caption = "Catch, fishing and biomass. The level of 1 is Fmsy or Bmsy."
     return Picture("stock_summary", caption + spread * (not view.certain))
 
@@ -96,7 +103,7 @@ def sheet(view: View) -> Iterator[Block]:
     if tiles := headline.tiles(view):
         key = f"Medians, with {view.level} credible intervals below them or in brackets."
         key += " Stock, fishing and MSY allow for model error." * (ModelError in view)
-        yield Tiles(tiles, "" if view.certain else key)
+        yield Tiles(tiles, _TERMS if view.certain else f"{key} {_TERMS}")
     yield from _part("Advice", headline.advice(view))
     yield from _part("State of the stock", *_status(view), summary_figure(view))
     if sound:

@@ -76,6 +76,10 @@ class Trust(NamedTuple):
     reasons: list[str]
 
 
+def _sentences(text: str) -> list[str]:
+    return re.split(r"(?<=[.!?]) (?=[A-Z])", text)
+
+
 def _meaning(check: Check) -> tuple[int, str]:
     """A warning's rank and its words. One that is not listed speaks through its remedy."""
     for rank, (start, words) in enumerate(_MEANINGS.items()):
@@ -85,7 +89,7 @@ def _meaning(check: Check) -> tuple[int, str]:
         check.group == "Alternatives" and "convergence" not in check.name
     ) or "echoes its prior" in check.remedy:
         return 0, ""
-    opening = re.split(r"(?<=[.!?]) (?=[A-Z])", check.remedy)[0]
+    opening = _sentences(check.remedy)[0]
     if check.group == "Alternatives":
         opening = "Some of the fits that are compared did not converge."
     return 1, f"{check.name}. {opening}" if check.name.startswith("[") else opening
@@ -107,7 +111,10 @@ def _doubts(view: View) -> Iterator[str]:
     if choices := [subject for kind, subject in CHOICES.items() if kind in view and view[kind].depends]:
         yield f"The results depend on {listed(choices, 'and on')}."
     if basis and basis.one_way:
-        yield "The index lacks contrast, so the data say little about r and K apart."
+        yield (
+            "The index lacks contrast, so the data say little about r and K apart: a large, slow stock and "
+            "a small, fast one fit alike."
+        )
     echoes = view[PriorInfluence].echoes if PriorInfluence in view else ()
     if echoed := list(dict.fromkeys(_ECHOED[name] for name in echoes if name in _ECHOED)):
         yield f"The data add little to what was assumed about {listed(echoed)}."
@@ -128,11 +135,9 @@ def trust(view: View) -> Trust:
     checks, reasons = view.findings.checks, list(_doubts(view))
     if failed := [check for check in checks if check.verdict == "fail"]:
         cause = "The fit did not converge: its draws do not describe what the data say."
-        return Trust(
-            "fail",
-            "Do not rely on these numbers.",
-            [cause, *dict.fromkeys(c.remedy for c in failed), *reasons],
-        )
+        steps = dict.fromkeys(step for check in failed for step in _sentences(check.remedy))
+        remedy = " ".join(step for step in steps if not step.startswith("The slowest"))
+        return Trust("fail", "Do not rely on these numbers.", [cause, remedy, *reasons])
     if reasons or any(check.verdict == "warn" for check in checks):
         return Trust("warn", "Use with care.", reasons or ["A check warns: the table of checks says which."])
     if not view.fitted:

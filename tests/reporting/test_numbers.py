@@ -33,4 +33,4 @@ def test_rounding_never_moves_a_median_by_more_than_a_twentieth_of_its_interval(
 
 def test_a_probability_is_never_rounded_to_certainty():
     assert [percent(p) for p in (0, 0.001, 0.5, 0.999, 1)] == ["0%", "<1%", "50%", ">99%", "100%"]
-    assert [chance(p) for p in (0, 0.5, 1)] == ["<1%", "50%", ">99%"]
+    assert [chance(p) for p in (0, 0.005, 0.5, 0.995, 1)] == ["<1%", "<1%", "50%", ">99%", ">99%"]

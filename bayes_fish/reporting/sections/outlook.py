@@ -39,6 +39,8 @@ def advice(view: View) -> Blocks:
         if found.index_trend is None
         else f"The recent index is {ratio(found.index_trend)} times that of the years before."
     )
+    if not view.findings.converged:
+        yield Main(Caution("The fit did not converge, so what follows is no advice."))
     yield Main(
         f"The advice starts from a recent catch of {view.amount(found.recent_catch)}. The model alone would "
         f"allow {view.amount(found.model_catch)}{', with model error' * found.with_model_error}. {trend} "
