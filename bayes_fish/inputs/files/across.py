@@ -52,12 +52,19 @@ def has_labelled_rows(grid: Grid, top: int, years: list[int], source: DataSource
     )
 
 
+def _totals_all(row: Row, labels: int) -> bool:
+    """Whether a row is the sum over every species and area, and so belongs to no stock."""
+    words = label(row.at(0)).casefold()
+    alone = labels > 1 and not any(row.cells[1:labels])
+    return words.startswith("totals - ") or (alone and words.startswith(("total", "grand total", "sum")))
+
+
 def melted(grid: Grid, top: int, years: list[int]) -> tuple[list[str], list[Row]]:
     """A row for each value, under the headers of the labels, "year" and "value"."""
     head, first = grid.rows[top], years[0]
     flagged = _columns(head, years)[1]
     lines = [row for row in grid.rows[top + 1 :] if not all(is_missing(row.at(at)) for at in years)]
-    lines = [row for row in lines if not label(row.at(0)).casefold().startswith("totals - ")]
+    lines = [row for row in lines if not _totals_all(row, first)]
     check_size(grid.name, len(lines), len(lines) * len(years))
     rows = []
     for above, row in pairwise([head, *lines]):

@@ -49,6 +49,8 @@ def add_rows_above(table: "Table", above: Sequence[Row]) -> None:
     groups = _spread(above[-1].cells, len(table.headers))
     if repeated and len(set(zip(groups, table.headers, strict=True))) == len(set(table.headers)):
         repeated = False  # the groups do not tell the twins apart
+    if not all(group for group, header in zip(groups, table.headers, strict=True) if counts[header] > 1):
+        repeated = False  # the names are centred, or to the right, and so would fall on the wrong columns
     for at, group in enumerate(groups):
         header = table.headers[at]
         if year_rank(header) or not (header or above[-1].at(at) != ""):

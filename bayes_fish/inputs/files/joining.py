@@ -5,12 +5,12 @@ from functools import partial
 from typing import cast
 
 from bayes_fish.inputs.errors import InputError, suggestion
+from bayes_fish.inputs.files.claims import Purpose
 from bayes_fish.inputs.files.draft import Draft, Readers, Track
 from bayes_fish.inputs.files.grid import shown
 from bayes_fish.inputs.files.headers import Role, heading, squeezed
 from bayes_fish.inputs.files.index_errors import attach_errors
 from bayes_fish.inputs.files.long import is_long, long_readers, widened
-from bayes_fish.inputs.files.plan import Purpose
 from bayes_fish.inputs.files.selecting import selected
 from bayes_fish.inputs.files.source import FILES, Columns, DataSource, SdKind
 from bayes_fish.inputs.files.spict import is_spict, spict_readers

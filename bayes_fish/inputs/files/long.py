@@ -13,6 +13,7 @@ from bayes_fish.inputs.files.grid import Cell, Row, exact, is_comment, label, sh
 from bayes_fish.inputs.files.headers import Role, heading, is_unit_header, squeezed, stock_rank, year_rank
 from bayes_fish.inputs.files.numbers import is_number
 from bayes_fish.inputs.files.rows import dated_rows, is_summary
+from bayes_fish.inputs.files.selecting import spell_alike
 from bayes_fish.inputs.files.source import Columns, DataSource
 from bayes_fish.inputs.files.table import Table
 from bayes_fish.inputs.files.years import is_year
@@ -126,6 +127,7 @@ def widened(table: Table, source: DataSource, role: Role = "catch") -> Table:
     others = [heading(header) for at, header in enumerate(table.headers) if at not in (value, name)]
     if name is None or any(found.role != "other" for found in others):
         return table
+    spell_alike(table, name)
     errors = [at for at, header in enumerate(table.headers) if heading(header).companion in ("cv", "log_sd")]
     kept = [at for at, header in enumerate(table.headers) if header and at not in (value, name, *errors)]
     columns = dict.fromkeys(
@@ -164,7 +166,14 @@ def _variable_column(table: Table, value: int) -> int | None:
     headed = [at for at in labels if squeezed(table.headers[at]) in _NAMES]
     telling = [at for at in worded if any(heading(name).role != "other" for name in list(labels[at])[:200])]
     with_errors = any(heading(header).companion in ("cv", "log_sd") for header in table.headers)
-    for found in (telling, headed * (not table.melted), worded * with_errors):
+    years = [at for at, header in enumerate(table.headers) if year_rank(header)]
+    rows = [row for row in table.rows if is_number(row.at(value))]
+    parting = [
+        at
+        for at in worded
+        if len({(row.at(at), *map(row.at, years)) for row in rows}) == len(rows) >= 2 * len(labels[at])
+    ]
+    for found in (telling, headed * (not table.melted), worded * with_errors, parting * with_errors):
         if len(found) == 1:
             return found[0]
     return None

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
@@ -48,8 +49,18 @@ def fill_down(table: Table, position: int) -> None:
 
 def comparable(cell: Cell) -> Cell:
     """27, 27.0 and 27,0 are one label, and so are Cod and COD. The areas 27.1 and 27.10 are two."""
-    text = label(cell).casefold()
+    text = unicodedata.normalize("NFKC", label(cell)).casefold().rstrip(".")
     return re.sub(r"^(\d+),(\d{1,2})$", r"\1.\2", re.sub(r"^0*(\d+)(?:[.,]0{1,2})?$", r"\1", text))
+
+
+def spell_alike(table: Table, position: int) -> None:
+    """Gives each label of a column its first spelling, so that Trawl and TRAWL are one fleet."""
+    first: dict[Cell, Cell] = {}
+    cells = dict.fromkeys(row.at(position) for row in table.rows)
+    spelt = {cell: first.setdefault(comparable(cell), cell) for cell in cells}
+    for row in table.rows if len(first) < len(cells) else ():
+        if position < len(row.cells):
+            row.cells[position] = spelt[row.cells[position]]
 
 
 def matching_rows(table: Table, position: int, wanted: Sequence[str], setting: str) -> list[Row]:
@@ -74,6 +85,7 @@ def selected(table: Table, where: Mapping[str, Sequence[str]], sum_over: Sequenc
     chosen = {table.find(header, "where"): where[header] for header in where if table.matching(header)}
     for position in (*parts, *chosen):
         fill_down(table, position)
+        spell_alike(table, position)
     for position, wanted in chosen.items():
         table = replace(table, rows=matching_rows(table, position, wanted, "[data] where"))
     return replace(

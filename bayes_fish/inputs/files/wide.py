@@ -1,20 +1,21 @@
 """A table with a row for each year and a column for each series, of one stock or many."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeAlias
 
 from bayes_fish.inputs.errors import InputError
+from bayes_fish.inputs.files.claims import INDICES, Column, Plan, Purpose
 from bayes_fish.inputs.files.draft import Draft, Numbers, Readers, Track
 from bayes_fish.inputs.files.grid import Row, is_comment, label, shown
 from bayes_fish.inputs.files.headers import Role, heading, parts_of_year, squeezed
 from bayes_fish.inputs.files.index_errors import attach_errors
 from bayes_fish.inputs.files.money import name_currency, stock_currency
 from bayes_fish.inputs.files.numbers import is_missing, is_number, parse
-from bayes_fish.inputs.files.plan import Column, Plan, Purpose, plan_columns
+from bayes_fish.inputs.files.plan import plan_columns
 from bayes_fish.inputs.files.rows import by_stock, dated_rows
-from bayes_fish.inputs.files.selecting import fill_down, is_total, repeated_years, telling_labels
+from bayes_fish.inputs.files.selecting import fill_down, is_total, repeated_years, spell_alike, telling_labels
 from bayes_fish.inputs.files.source import DataSource, SdKind
 from bayes_fish.inputs.files.spict import note_zero_catch
 from bayes_fish.inputs.files.summing import agreeing, once
@@ -22,7 +23,6 @@ from bayes_fish.inputs.files.table import Table
 from bayes_fish.inputs.files.years import Moment, read_moments, share_of_year
 from bayes_fish.inputs.series import Point
 
-_INDICES = ("index", "biomass")
 _MONEY: tuple[Role, ...] = ("price", "value", "effort_cost")
 
 Dated: TypeAlias = list[tuple[Row, Moment]]
@@ -50,6 +50,8 @@ class _Wide:
         shared = [column.position for column in plan.columns if column.time is None]
         dated = self._with_months(dated_rows(table, rows, plan.year, shared, draft), draft)
         unasked = self._unasked_labels(dated)
+        for at in unasked:
+            spell_alike(replace(table, rows=rows), at)
         parts = self._parted(dated, [*plan.parts, *unasked])
         unused = [text for at, text in plan.unused.items() if text and at not in unasked]
         draft.warnings += [*table.warnings, *plan.warnings, *unused]
@@ -123,15 +125,15 @@ class _Wide:
         fitted = [column for column in columns if column.role != "other"]
         offered = sorted({*self.plan.unused, *(c.position for c in columns if c.role == "other")})
         found: list[int] = []
-        for column in sorted(fitted or columns, key=lambda column: column.role not in _INDICES):
+        for column in sorted(fitted or columns, key=lambda column: column.role not in INDICES):
             at = column.position
             keyed = [
                 (row, key) for (row, _), key in zip(dated, keys, strict=True) if not is_missing(row.at(at))
             ]
             labels = telling_labels(self.table, keyed, [other for other in offered if other != at])
             varies = len({(key, row.at(at)) for row, key in keyed}) > len({key for _, key in keyed})
-            if labels and column.role in _INDICES:
-                found = found or labels * (varies or all(c.role in _INDICES for c in fitted))
+            if labels and column.role in INDICES:
+                found = found or labels * (varies or all(c.role in INDICES for c in fitted))
             elif labels and (varies or not found):
                 raise InputError(repeated_years(self.table, keyed[0][0], labels))
         return found
@@ -171,9 +173,9 @@ class _Wide:
             return tracks
         if len(filled) == 1 or agreeing(filled):
             return [once(filled)]
-        if column.role not in _INDICES:
+        if column.role not in INDICES:
             return [once(filled)] * (column.role != "other")
-        alone = sum(other.role in _INDICES for other in self.plan.columns) == 1
+        alone = sum(other.role in INDICES for other in self.plan.columns) == 1
         for track in filled:
             plain = alone and squeezed(track.name) in ("value", "index", "obs") and not is_number(track.part)
             track.name = track.part if plain else f"{track.name} {track.part}"

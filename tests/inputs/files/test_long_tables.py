@@ -99,6 +99,16 @@ def test_a_fleet_with_a_fixed_half_is_no_total(read):
     assert values(read("year,fleet,catch\n" + "".join(rows), sum_over="fleet"))["catch"][1994] == 500
 
 
+def test_labels_are_one_in_any_spelling(read):
+    text = (
+        "year,species,fleet,catch\n1990,Cod,A,1\n1990,COD,B,2\n1991,ｃｏｄ,a,4\n1991,Cod.,B,8\n1991,Dab,B,9\n"
+    )
+    stock = read(text, where={"species": "cod"}, sum_over="fleet")
+    assert (values(stock), stock.warnings) == ({"catch": {1990: 3, 1991: 12}}, ())
+    text = "Year,Value,CV,Fleet,Note\n1990,1,.1,A,x\n1991,2,.1,A,x\n1990,5,.1,B,x\n1991,3,.1,B,y\n"
+    assert values(read(text)) == {"A": {1990: 1, 1991: 2}, "B": {1990: 5, 1991: 3}}
+
+
 def test_a_row_given_twice_is_never_summed(refusal):
     assert "1991 is repeated" in refusal(FLEETS + "1991,B,7,4\n", sum_over="fleet")
 
@@ -151,7 +161,8 @@ def test_faos_flags_totals_and_citation(read):
     text = (
         '"Country (Name)","ASFIS species (Name)","Unit (Name)",[1990],S,[1991],S,[1992],S\n'
         "Mu,Scad,Tonnes - live weight,0,...,5,E,6,\nAtlantis,Scad,Tonnes - live weight,1,,2,,3,\n"
-        "Atlantis,Whale,Number,1,,1,,1,\nTotals - Tonnes - live weight,,,1,,7,,9,\nFAO. 2024. Statistics.\n"
+        "Atlantis,Whale,Number,1,,1,,1,\nTotals - Tonnes - live weight,,,1,,7,,9,\n"
+        "Total,,,2,,8,,10,\nFAO. 2024. Statistics.\n"
     )
     stock = read(text, stock="Scad", sum_over="Country")
     assert (values(stock), stock.warnings) == ({"catch": {1990: 1, 1991: 7, 1992: 9}}, ())
@@ -240,6 +251,10 @@ def test_a_copy_of_some_years_only_is_left_to_the_analyst():
     stock = Study.load(frame).stock
     assert len(stock.of_kind("index")) == 2
     assert warned(stock, "in 2000 to 2005. Fitting both counts them twice")
+
+
+def test_fleets_above_the_header_must_start_their_columns(refusal):
+    assert "repeat a header" in refusal(",,Total,,Line\nyear,catch,effort,catch,effort\n1990,9,8,2,1\n")
 
 
 def test_no_unit_is_passed_over(read, refusal):
