@@ -1,5 +1,6 @@
 """Tables whose years run across: a row for each series, or for each species and area, as FAO has them."""
 
+import re
 from itertools import pairwise
 
 from bayes_fish.inputs.files.grid import HEADER_WITHIN, Cell, Grid, Row, check_size, label
@@ -9,6 +10,9 @@ from bayes_fish.inputs.files.source import DataSource
 from bayes_fish.inputs.files.years import is_calendar_year, moment
 
 _NOT_AVAILABLE = ("...", "…")  # the flag beside a zero that is none
+
+
+_WITH_FLAG = re.compile(r"(\d[\d.,]*) [EF]|0 0")  # an estimate, or less than half a unit
 
 
 def years_across(grid: Grid) -> tuple[int, list[int]] | None:
@@ -33,6 +37,8 @@ def _columns(top: Row, years: list[int]) -> tuple[list[int], bool]:
 
 def _value(row: Row, position: int, flagged: bool) -> Cell:
     cell = row.at(position)
+    if isinstance(cell, str) and (found := _WITH_FLAG.fullmatch(cell)):
+        return found[1] or "0"
     return "" if flagged and row.at(position + 1) in _NOT_AVAILABLE and parse(cell, ".") == 0 else cell
 
 
@@ -44,12 +50,13 @@ def has_labelled_rows(grid: Grid, top: int, years: list[int], source: DataSource
         squeezed(text) for header in headers for text in (label(header), heading(label(header)).words)
     }:
         return True
-    names = [" ".join(map(label, row.cells[: years[0]])) for row in grid.rows[top + 1 : top + HEADER_WITHIN]]
-    return (
-        any(map(stock_rank, headers))
-        and not any(source.columns.of(role) for role in ("catch", "effort", "index", "biomass"))
-        and all(heading(name).role == "other" for name in names)
-    )
+    stock = max(range(len(headers)), key=lambda at: stock_rank(headers[at]))
+    if not stock_rank(headers[stock]) or any(map(source.columns.of, ("catch", "effort", "index", "biomass"))):
+        return False
+    rows = [row for row in grid.rows[top + 1 : top + HEADER_WITHIN] if is_number(row.at(years[-1]))]
+    stocks = {label(row.at(stock)) for row in rows} - {""}
+    names = stocks if len(stocks) > 1 else [" ".join(map(label, row.cells[: years[0]])) for row in rows]
+    return all(heading(name).role == "other" for name in names)
 
 
 def _totals_all(row: Row, labels: int) -> bool:

@@ -164,6 +164,8 @@ def denies(header: str, role: Role) -> bool:
     found = heading(header)
     alike = ("index", "biomass") if role in ("index", "biomass") else (role,)
     words = words_of(header)
+    if role == "biomass" and (_RATE.search(header.casefold()) or re.search("[cln]pue|cpua", words)):
+        return True
     return found.role not in (*alike, "other") or bool(_DERIVED.search(words) or _NO_ABUNDANCE.search(words))
 
 

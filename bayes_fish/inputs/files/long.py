@@ -122,11 +122,15 @@ def widened(table: Table, source: DataSource, role: Role = "catch") -> Table:
     if len(values) != 1 or any(table.matching(header) == values for header in named):
         return table
     value, name = values[0], _variable_column(table, values[0])
-    if name is None and table.melted:
-        return _as_role(table, value, role)
-    others = [heading(header) for at, header in enumerate(table.headers) if at not in (value, name)]
-    if name is None or any(found.role != "other" for found in others):
+    if any(heading(header).role != "other" for at, header in enumerate(table.headers) if at != name):
         return table
+    if name is None:
+        weighed = any(
+            heading(f"catch ({label(row.at(at))})").mass
+            for at, header in enumerate(table.headers)
+            for row in table.rows[:20] * (is_unit_header(header) and any(map(stock_rank, table.headers)))
+        )
+        return _as_role(table, value, role) if table.melted or weighed else table
     spell_alike(table, name)
     errors = [at for at, header in enumerate(table.headers) if heading(header).companion in ("cv", "log_sd")]
     kept = [at for at, header in enumerate(table.headers) if header and at not in (value, name, *errors)]

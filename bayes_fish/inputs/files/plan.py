@@ -23,6 +23,8 @@ from bayes_fish.inputs.files.source import DataSource
 from bayes_fish.inputs.files.table import Table
 from bayes_fish.inputs.limits import MOST_INDICES
 
+_WEIGHTS = ("", "quantity", "weight", "live weight")
+
 
 def plan_columns(table: Table, source: DataSource, purpose: Purpose) -> Plan:
     return _Planner(table, source, purpose).run()
@@ -193,12 +195,20 @@ class _Planner(Claims):
         if len(totals) == 1 and adds_up(self.table, totals[0], [at for at in unknown if at not in totals]):
             found, why = totals, ", for it is the sum of the other columns"
         elif not self.purpose.main:
-            found, why = [at for at in unknown if self.headings[at].mass and not self.headings[at].words], ""
+            found, why = (
+                [at for at in unknown if self.headings[at].mass and self.headings[at].words in _WEIGHTS],
+                "",
+            )
         else:
             if len(unknown) > 1:
                 self._take_rivals(unknown, role)
             elif unknown:
                 self.take(unknown[0], role)
+                if role == "price" and squeezed(header := self.table.headers[unknown[0]]) == "value":
+                    self.plan.warnings.append(
+                        f"{self.table.name}: {shown(header)} is taken as a price. If it is the value of the "
+                        f'whole catch, write columns = {{ value = "{header}" }} under [data].'
+                    )
             return
         if len(found) == 1:
             self.take(found[0], role)

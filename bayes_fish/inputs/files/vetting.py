@@ -22,7 +22,7 @@ def vet(draft: Draft) -> None:
     """Sets aside each index that only counts the rows, or that repeats another series."""
     for track in draft.of_role("index", "biomass"):
         if not track.named and _counts_rows(track):
-            _set_aside(track, "only counts the rows or the years", draft)
+            _set_aside(track, "only counts the rows, the years or the surveys", draft)
     for track in draft.of_role("index", "biomass"):
         for amount in draft.of_role("catch", "effort") if not track.named else ():
             ratio = _ratio(track, amount)
@@ -55,7 +55,14 @@ def _counts_rows(track: Track) -> bool:
         return False
     if all(point.value == point.year for point in track.points):
         return True
-    if words_of(track.name) in ("index", "idx", "id", "n", "no", "row", "x", "unnamed 0"):
+    if (
+        words_of(track.name) == "survey"
+        and len(values) > _FEWEST
+        and len(set(values)) > 1
+        and max(values) <= 3
+    ):
+        return True  # it says which survey it was
+    if words_of(track.name) in ("index", "survey", "idx", "id", "n", "no", "row", "x", "unnamed 0"):
         steps = [later - earlier for earlier, later in pairwise(sorted(values))]
         strides = {later - earlier for earlier, later in pairwise(values)}
         strided = len(strides) == 1 and 0 <= values[0] < min(strides)  # one row of each year's several

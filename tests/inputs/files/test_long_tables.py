@@ -169,6 +169,25 @@ def test_faos_flags_totals_and_citation(read):
     assert values(read(text, stock="Scad", where={"Country": "Mu"})) == {"catch": {1991: 5, 1992: 6}}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Species,Year,Unit,Value\nScad,1990,Tonnes - live weight,5\nScad,1991,Tonnes - live weight,6\n",
+        "Species,Year,Quantity (t)\nScad,1990,5\nScad,1991,6\n",
+        "Species,1989,1990,1991\nScad,...,5 F,6 E\n",
+        "Species,Item,1989,1990,1991\nScad,Catch,,5,6\nDab,Catch,1,1,1\nDab,Effort,2,2,3\n",
+    ],
+)
+def test_other_forms_of_a_table_of_species(read, text):
+    assert values(read(text, stock="Scad")) == {"catch": {1990: 5, 1991: 6}}
+
+
+def test_a_catch_rate_is_no_biomass_in_any_file(read, write):
+    write("survey.csv", "year,CPUE (kg/h)\n1990,2\n")
+    stock = read("year,catch\n1990,5\n", biomass="survey.csv")
+    assert (values(stock), warned(stock, "not fitted as biomass")) == ({"catch": {1990: 5}}, True)
+
+
 def test_each_series_from_a_sheet_of_its_own(tmp_path):
     sheets = {
         "Landings": {"Year": [1990, 1991, 1992], "Tonnes": [10, 20, 40]},
@@ -207,6 +226,7 @@ EFFORT = np.array([400, 490, 620, 770, 950, 1130, 1220, 1260, 1210, 1110])
     [
         ("index", [0, 1, 2, 3, 5, 6, 7, 8, 9, 10], False),
         ("Survey", range(1, 11), False),
+        ("survey", [1, 2] * 5, False),
         ("idx", range(2000, 2010), False),
         ("index", EFFORT / 400, False),
         ("lpue", CPUE.round(1), False),
