@@ -38,6 +38,14 @@ def _array_stats() -> Any:
     return array_stats
 
 
+def _low_rank() -> dict[str, Any]:
+    """nutpie's setting for a mass matrix that follows the posterior's main ridges."""
+    import nutpie
+
+    modern = "adaptation" in inspect.signature(nutpie.sample).parameters
+    return {"adaptation": "low_rank"} if modern else {"low_rank_modified_mass_matrix": True}
+
+
 def run_nuts(
     target: Target, start: Callable[[int], Array], **settings: Any
 ) -> tuple[Array, dict[str, Array]]:
@@ -57,9 +65,7 @@ def run_nuts(
         "shape_info": (["z"], None, [(target.size,)]),
         "_n_dim": target.size,
     }
-    if settings.pop("low_rank"):
-        modern = "adaptation" in inspect.signature(nutpie.sample).parameters
-        settings |= {"adaptation": "low_rank"} if modern else {"low_rank_modified_mass_matrix": True}
+    settings |= _low_rank()
     # A blocking call would swallow Ctrl-C and return a part of the trace.
     sampler = nutpie.sample(
         CompiledPyMCModel(**fields), blocking=False, return_raw_trace=True, progress_bar=False, **settings

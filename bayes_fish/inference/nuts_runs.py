@@ -1,6 +1,5 @@
 """Runs of nutpie's NUTS, each stricter than the last.
 
-A short pilot teaches the coordinates (`guide`, `whitening`) in which a stock's real run is made.
 A run that fails its checks is repeated with smaller steps, and if it mixed badly, with longer
 chains that are then thinned to the length asked for. Divergences are counted before thinning.
 """
@@ -15,14 +14,12 @@ from bayes_fish.fishery.maths import Array
 from bayes_fish.inference import compat
 from bayes_fish.inference.convergence import Convergence, convergence
 from bayes_fish.inference.design import Design
-from bayes_fish.inference.guide import learn_guide
 from bayes_fish.inference.native import Target
 from bayes_fish.inference.price_density import price_target, slots
 from bayes_fish.inference.price_design import PriceDesign
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inference.stock_sample import stock_sample
 from bayes_fish.inference.stock_target import outputs, starting_points, stock_target
-from bayes_fish.inference.whitening import MOST_COORDINATES, whitened
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.settings import Sampler
 
@@ -33,7 +30,6 @@ _MOST_THINNED = 12
 _HOPELESS = 1.5  # a shortfall that one more attempt will not make up: about 20 divergences, or an ESS of 200
 _DEEPEST = 7  # doublings of a trajectory: bounds the time that a hopeless fit can take
 _CANDIDATES = 200
-_WINDING = 15  # steps to a draw of the pilot, beyond which the posterior is far from normal
 
 
 class _Effort(NamedTuple):
@@ -43,25 +39,14 @@ class _Effort(NamedTuple):
     thin: int = 1
 
 
-class Run(NamedTuple):
-    """Flat draws, and statistics by chain."""
-
-    z: Array
-    statistics: dict[str, Array]
-
-    @property
-    def rough(self) -> bool:
-        return bool(self.statistics["diverging"].any() or self.statistics["n_steps"].mean() > _WINDING)
-
-
 def _run(
     target: Target,
     starts: Array,
     chains: int,
     effort: _Effort,
     rng: np.random.Generator,
-    low_rank: bool = True,
-) -> Run:
+) -> tuple[Array, dict[str, Array]]:
+    """Flat draws, and statistics by chain."""
     z, statistics = compat.run_nuts(
         target,
         lambda seed: starts[seed % len(starts)].copy(),
@@ -72,12 +57,11 @@ def _run(
         draws=effort.draws * effort.thin,
         target_accept=effort.target_accept,
         maxdepth=_DEEPEST,
-        low_rank=low_rank,
     )
     diverging = statistics["diverging"].reshape(chains, effort.draws, effort.thin).any(axis=2)
     statistics = {name: values[:, :: effort.thin] for name, values in statistics.items()}
     statistics["diverging"] = np.asarray(diverging)
-    return Run(z[:, :: effort.thin].reshape(-1, target.size), statistics)
+    return z[:, :: effort.thin].reshape(-1, target.size), statistics
 
 
 def _ever_stricter(attempt: Callable[[_Effort], Sample], effort: _Effort) -> Iterator[Sample]:
@@ -95,20 +79,11 @@ def _ever_stricter(attempt: Callable[[_Effort], Sample], effort: _Effort) -> Ite
 
 def _stricter(effort: _Effort, verdict: Convergence, first: bool) -> _Effort:
     longer = max(_AIM / max(min(verdict.ess_bulk, verdict.ess_tail), 1.0), 1.0 if verdict.mixed else 1.5)
-    thin = round(effort.thin * (min(longer, 3.0) if first else longer))  # better coordinates will mend much
+    thin = round(effort.thin * (min(longer, 3.0) if first else longer))  # smaller steps may mend much
     accept = effort.target_accept
     if verdict.divergences:
         accept = next((level for level in _STRICTER if level > accept), accept)
     return effort._replace(target_accept=accept, thin=min(thin, _MOST_THINNED))
-
-
-def _refined(target: Target, z: Array, chains: int, effort: _Effort, rng: np.random.Generator) -> Run:
-    """A run that starts from, and is shaped by, the draws z of an earlier one."""
-    if target.size > MOST_COORDINATES:
-        return _run(target, z, chains, effort._replace(tune=2 * effort.tune), rng)
-    shaped = whitened(target, z)
-    y, statistics = _run(shaped.target, shaped.from_inner(z), chains, effort, rng, low_rank=False)
-    return Run(shaped.to_inner(y), statistics)
 
 
 def _sound(target: Target, candidates: Iterator[Array], remedy: str) -> Array:
@@ -120,31 +95,18 @@ def _sound(target: Target, candidates: Iterator[Array], remedy: str) -> Array:
     raise InputError(f"No values that the priors allow can give these data. {remedy}")
 
 
-def pilot_run(design: Design, chains: int, rng: np.random.Generator) -> Run:
+def stock_runs(design: Design, settings: Sampler, rng: np.random.Generator) -> Iterator[Sample]:
     target = stock_target(design)
     candidates = (spread * starting_points(design, target, rng, _CANDIDATES) for spread in (1, 3, 10))
-    z = _sound(target, candidates, "Check the units of K against the catch, and widen the priors on r and K.")
-    return _run(target, z, chains, _Effort(0.8, 150, 100), rng)
-
-
-def stock_runs(design: Design, settings: Sampler, pilot: Run, rng: np.random.Generator) -> Iterator[Sample]:
-    target, z = stock_target(design), pilot.z
-    out = outputs(design, target, z)
+    starts = _sound(
+        target, candidates, "Check the units of K against the catch, and widen the priors on r and K."
+    )
 
     def attempt(effort: _Effort) -> Sample:
-        nonlocal target, z, out
-        if not design.deterministic:
-            guide, z = learn_guide(z, out, len(design.free))
-            target = stock_target(design, guide)
-        z, statistics = _refined(target, z, settings.chains, effort, rng)
-        out = outputs(design, target, z)
-        return stock_sample(design, out, statistics)
+        z, statistics = _run(target, starts, settings.chains, effort, rng)
+        return stock_sample(design, outputs(design, target, z), statistics)
 
-    effort = _Effort(settings.target_accept, settings.tune, settings.draws)
-    if settings.retries and pilot.rough:
-        attempt(_Effort(0.9, 100, 200))  # a full run in such rough coordinates would be wasted
-        effort = effort._replace(target_accept=max(effort.target_accept, _STRICTER[0]))
-    yield from _ever_stricter(attempt, effort)
+    return _ever_stricter(attempt, _Effort(settings.target_accept, 2 * settings.tune, settings.draws))
 
 
 def price_runs(design: PriceDesign, settings: Sampler, rng: np.random.Generator) -> Iterator[Sample]:

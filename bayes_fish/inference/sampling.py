@@ -13,7 +13,7 @@ import numpy as np
 
 from bayes_fish.inference.design import Design
 from bayes_fish.inference.hop_runs import hop_runs
-from bayes_fish.inference.nuts_runs import pilot_run, price_runs, stock_runs
+from bayes_fish.inference.nuts_runs import price_runs, stock_runs
 from bayes_fish.inference.price_design import PriceDesign
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inputs.settings import Sampler
@@ -37,16 +37,13 @@ def _first_sound(runs: Iterator[Sample], retries: int) -> Sample:
 
 
 def _stock_runs(design: Design, settings: Sampler, rng: np.random.Generator) -> Iterator[Sample]:
-    pilot = pilot_run(design, settings.chains, rng)
-    nuts, hopped = stock_runs(design, settings, pilot, rng), False
+    hopped = False
     if not design.deterministic and 0 < len(design.free) <= _MOST_HOPPED:
-        if not pilot.rough:
-            yield next(nuts)
         for sample in hop_runs(design, settings, rng):
             hopped = True
             yield sample
     if not hopped:  # where hopping failed, NUTS could pass by keeping to one regime
-        yield from nuts
+        yield from stock_runs(design, settings, rng)
 
 
 def sample_stock(design: Design, settings: Sampler) -> Sample:

@@ -13,12 +13,11 @@ from bayes_fish.fishery.demand import FORMS
 from bayes_fish.inference import compat
 from bayes_fish.inference.design import design_of
 from bayes_fish.inference.hop_runs import hop_runs, hop_target
-from bayes_fish.inference.nuts_runs import pilot_run, stock_runs
+from bayes_fish.inference.nuts_runs import stock_runs
 from bayes_fish.inference.price_density import price_target, slots
 from bayes_fish.inference.price_design import price_design_of
 from bayes_fish.inference.pymc_model import build
 from bayes_fish.inference.stock_target import Guide, outputs, starting_points, stock_target
-from bayes_fish.inference.whitening import whitened
 
 SPREAD = {"median": 0.9, "log_sd": 0.1}
 GEAR = {
@@ -175,18 +174,6 @@ def test_price_density(form, priors):
     assert_same_density(target, build(None, design, {}), point_of, points)
 
 
-@pytest.mark.quick
-def test_whitening_is_only_a_change_of_coordinates(frame):
-    design, rng = design_of(Study.load(frame)), np.random.default_rng(0)
-    target = stock_target(design)
-    z = starting_points(design, target, rng, 100)
-    shaped = whitened(target, z)
-    density, gradient, _ = target.evaluate(z[:5])
-    found = shaped.target.evaluate(shaped.from_inner(z[:5]))
-    assert_allclose(found[0], density)
-    assert_allclose(found[1], gradient @ shaped.matrix, rtol=1e-7, atol=1e-7)
-
-
 def _below(sample, names, cuts):
     """The share of draws below each cut, and its Monte Carlo variance."""
     draws = np.stack(
@@ -202,7 +189,7 @@ def test_hopping_and_nuts_find_the_same_posterior(frame, option):
     study, rng = Study.load(frame, **OPTIONS[option]), np.random.default_rng(0)
     design, settings = design_of(study), study.settings.sampler
     hopped = next(hop_runs(design, settings, rng))
-    glided = next(stock_runs(design, settings, pilot_run(design, settings.chains, rng), rng))
+    glided = next(stock_runs(design, settings, rng))
     cuts, one, one_variance = _below(hopped, design.free, None)
     _, other, other_variance = _below(glided, design.free, cuts)
     assert (abs(one - other) < 4.5 * np.sqrt(one_variance + other_variance)).all()  # 400 such in all
