@@ -10,9 +10,9 @@ from bayes_fish import jobs
 from bayes_fish.advice.surveys import why_not_compared
 from bayes_fish.draws.reading import read_columns
 from bayes_fish.findings.stock import FromOutside
-from bayes_fish.inference.design import design_of
 from bayes_fish.inference.fitting import cost_priors
-from bayes_fish.inference.price_design import price_design_of
+from bayes_fish.inference.model.design import design_of
+from bayes_fish.inference.model.price_design import price_design_of
 from bayes_fish.inputs.defaults import resolved
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.study import Study, StudyLike
@@ -287,7 +287,7 @@ def pymc_model(study: StudyLike, **sections: Any) -> "pymc.Model":
     pymc.Model
         Give its draws back to `assess`, as `draws`, to carry them through to the report.
     """
-    from bayes_fish.inference.pymc_model import build
+    from bayes_fish.inference.model.pymc_model import build
 
     ready = resolved(Study.load(study, **sections))
     return build(

@@ -26,8 +26,8 @@ import bayes_fish
 from bayes_fish.advice import decision, fleet_plans, losses, management, market_risk, projections
 from bayes_fish.findings.tables import Tabulator
 from bayes_fish.inference import compat
-from bayes_fish.inference.design import design_of
-from bayes_fish.inference.stock_target import starting_points, stock_target
+from bayes_fish.inference.density.stock_target import starting_points, stock_target
+from bayes_fish.inference.model.design import design_of
 from bayes_fish.pipeline import refits
 from bayes_fish.pipeline.fits import Fitted, run_fits
 from bayes_fish.progress import Progress

@@ -12,7 +12,7 @@ from bayes_fish.findings.statistics import by_draw, quantiles, share
 from bayes_fish.findings.stock import Production, Status
 from bayes_fish.findings.tables import Rows, Tabulator
 from bayes_fish.fishery.maths import Array
-from bayes_fish.inference.design import name_and_case
+from bayes_fish.inference.model.parameters import name_and_case
 from bayes_fish.inputs.priors import Prior
 
 _KOBE_POINTS = 1000

@@ -13,7 +13,7 @@ from bayes_fish.findings.tables import Rows, Tabulator
 from bayes_fish.fishery.maths import Array
 from bayes_fish.fishery.swept_area import swept_catchability
 from bayes_fish.inference.fitting import generator
-from bayes_fish.inference.predictive import prior_draws
+from bayes_fish.inference.model.predictive import prior_draws
 from bayes_fish.inputs.defaults import gear_priors
 from bayes_fish.inputs.study import Study
 

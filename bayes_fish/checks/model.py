@@ -8,8 +8,8 @@ from bayes_fish.findings.analysis import Analysis
 from bayes_fish.findings.check import Check, judged
 from bayes_fish.findings.statistics import quantiles, share
 from bayes_fish.findings.stock import Identification
-from bayes_fish.inference.design import name_and_case
 from bayes_fish.inference.fitting import StockFit
+from bayes_fish.inference.model.parameters import name_and_case
 from bayes_fish.inputs.indices import Index
 
 _GROUP = "Model"

@@ -14,8 +14,8 @@ from bayes_fish.findings.stock import PriorInfluence
 from bayes_fish.findings.tables import Rows, Tabulator
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference import compat
-from bayes_fish.inference.design import name_and_case
 from bayes_fish.inference.fitting import StockFit
+from bayes_fish.inference.model.parameters import name_and_case
 from bayes_fish.inputs.priors import Prior
 
 SENSITIVE = 0.05

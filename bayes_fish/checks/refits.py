@@ -16,7 +16,7 @@ from bayes_fish.findings.quantities import label
 from bayes_fish.findings.statistics import by_draw
 from bayes_fish.findings.tables import Rows, Tabulator
 from bayes_fish.inference.fitting import StockFit
-from bayes_fish.inference.predictive import columns
+from bayes_fish.inference.model.predictive import columns
 from bayes_fish.inputs.indices import Index
 
 _GROUP = "Refits"

@@ -13,7 +13,7 @@ from bayes_fish.findings.stock import FromOutside
 from bayes_fish.findings.tables import Rows, Tabulator
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.fitting import StockFit, generator
-from bayes_fish.inference.predictive import Prediction, stock_predictions
+from bayes_fish.inference.model.predictive import Prediction, stock_predictions
 
 SIGNIFICANCE = 0.05
 _FEWEST_POINTS = 4

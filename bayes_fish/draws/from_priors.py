@@ -6,10 +6,11 @@ import numpy as np
 
 from bayes_fish.draws.stock import StockDraws, fishery_of, stock_draws
 from bayes_fish.fishery.swept_area import swept_catchability
-from bayes_fish.inference.design import as_sd, swept_q
 from bayes_fish.inference.fitting import PriceFit, cost_priors, generator
-from bayes_fish.inference.predictive import prior_draws
-from bayes_fish.inference.price_design import price_design_of
+from bayes_fish.inference.model.design import swept_q
+from bayes_fish.inference.model.parameters import as_sd
+from bayes_fish.inference.model.predictive import prior_draws
+from bayes_fish.inference.model.price_design import price_design_of
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inputs.defaults import gear_priors, prior
 from bayes_fish.inputs.errors import InputError

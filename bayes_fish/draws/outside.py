@@ -14,9 +14,10 @@ from bayes_fish.fishery.demand import PARAMETERS
 from bayes_fish.fishery.draws import Fishery
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference import compat
-from bayes_fish.inference.design import Design, as_sd, design_of, name_and_case
 from bayes_fish.inference.fitting import generator
-from bayes_fish.inference.predictive import columns as as_columns
+from bayes_fish.inference.model.design import Design, design_of
+from bayes_fish.inference.model.parameters import as_sd, name_and_case
+from bayes_fish.inference.model.predictive import columns as as_columns
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inputs.defaults import error_prior, optional_prior, prior
 from bayes_fish.inputs.errors import InputError

@@ -11,7 +11,7 @@ from bayes_fish.draws.reading import Columns
 from bayes_fish.fishery.demand import PARAMETERS
 from bayes_fish.fishery.maths import Array
 from bayes_fish.fishery.swept_area import GEAR_POWERS
-from bayes_fish.inference.design import name_and_case
+from bayes_fish.inference.model.parameters import name_and_case
 from bayes_fish.inputs.errors import InputError, suggestion
 from bayes_fish.inputs.settings import Priors
 from bayes_fish.inputs.study import Study

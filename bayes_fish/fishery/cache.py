@@ -10,6 +10,7 @@ import hashlib
 import logging
 import os
 import pickle
+import re
 import sys
 import uuid
 from collections.abc import Callable
@@ -27,6 +28,9 @@ from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
 _DIGEST_SIZE = hashlib.sha256().digest_size
+_FISHERY = Path(__file__).parent
+_PACKAGE = _FISHERY.parent
+_IMPORT = re.compile(r"^from bayes_fish\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def cache_folder() -> Path:
@@ -34,10 +38,25 @@ def cache_folder() -> Path:
 
 
 @cache
-def _source_digest(folder: Path) -> str:
-    """Compiled code calls only into its own folder and into `fishery`."""
+def _imported(file: Path) -> list[Path]:
+    """The modules that a file imports from within its own folder of the package."""
+    found = []
+    for module, names in _IMPORT.findall(file.read_text(encoding="utf-8")):
+        parts = module.split(".")
+        if file.is_relative_to(_PACKAGE / parts[0]):
+            home = _PACKAGE.joinpath(*parts)
+            found += [home.with_suffix(".py"), *(home / f"{name}.py" for name in re.findall(r"\w+", names))]
+    return [path for path in found if path.is_file()]
+
+
+@cache
+def _source_digest(file: Path) -> str:
+    """Compiled code calls only into `fishery`, and into what it imports from its own folder."""
+    reached = [file]
+    for path in reached:
+        reached += [other for other in dict.fromkeys(_imported(path)) if other not in reached]
     digest = hashlib.sha256()
-    for path in sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
+    for path in sorted({*reached, *_FISHERY.glob("*.py")}):
         digest.update(path.read_bytes())
     return digest.hexdigest()
 
@@ -54,13 +73,11 @@ class DiskCache(NullCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = f"{function.__module__}.{function.__qualname__}"
-        self._folder = Path(function.__code__.co_filename).parent
+        self._file = Path(function.__code__.co_filename)
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
-        key = repr(
-            (self._name, str(signature), _source_digest(self._folder), versions, codegen.magic_tuple())
-        )
+        key = repr((self._name, str(signature), _source_digest(self._file), versions, codegen.magic_tuple()))
         return cache_folder() / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.bin"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:

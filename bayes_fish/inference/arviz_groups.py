@@ -6,15 +6,15 @@ import numpy as np
 import xarray as xr
 
 from bayes_fish.fishery.maths import Array
-from bayes_fish.inference.predictive import Prediction
+from bayes_fish.inference.model.observations import PRIOR_KINDS
+from bayes_fish.inference.model.predictive import Prediction
 from bayes_fish.inference.sample import Sample, by_chain
 
 _VARIABLES = {
     "index": "log_index",
     "biomass": "log_index",
     "price": "log_price",
-    "depletion": "log_depletion",
-}
+} | {kind: f"log_{kind}" for kind in PRIOR_KINDS}
 
 
 def _dataset(predictions: Sequence[Prediction], values: Sequence[Array], chains: int | None) -> xr.Dataset:

@@ -15,7 +15,7 @@ import numpy as np
 import xarray as xr
 
 from bayes_fish.fishery.maths import Array
-from bayes_fish.inference.native import Target
+from bayes_fish.inference.density.native import Target
 
 _STATISTICS = ("diverging", "energy", "logp", "step_size", "n_steps", "depth", "mean_tree_accept")
 

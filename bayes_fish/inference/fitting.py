@@ -8,15 +8,15 @@ import xarray as xr
 
 from bayes_fish.fishery.demand import DemandForm
 from bayes_fish.inference.arviz_groups import predictive_groups
-from bayes_fish.inference.design import Design, design_of
-from bayes_fish.inference.predictive import (
+from bayes_fish.inference.model.design import Design, design_of
+from bayes_fish.inference.model.predictive import (
     Prediction,
     price_prediction,
     prior_draws,
     stock_predictions,
     stock_prior,
 )
-from bayes_fish.inference.price_design import PriceDesign, price_design_of
+from bayes_fish.inference.model.price_design import PriceDesign, price_design_of
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inference.sampling import sample_prices, sample_stock
 from bayes_fish.inputs.defaults import optional_prior
@@ -46,9 +46,17 @@ class StockFit:
 
     @cached_property
     def prior(self) -> Sample:
+        """What the priors and the catches alone imply."""
         return stock_prior(
             self.design, generator(self.study, "prior"), int(np.clip(len(self.sample), *_PRIOR_DRAWS))
         )
+
+    @cached_property
+    def prior_predictive(self) -> Sample:
+        """As `prior`, but where effort drives the fishery, the catch is not given."""
+        if not any(source.driven.any() for source in self.design.sources):
+            return self.prior
+        return stock_prior(self.design, generator(self.study, "prior"), len(self.prior), by_effort=True)
 
 
 @dataclass(frozen=True)
@@ -103,7 +111,7 @@ def fit_prices(study: Study, form: DemandForm) -> Sample:
 
 def arviz_groups(stock: StockFit, prices: PriceFit | None) -> dict[str, xr.Dataset]:
     """The joint posterior. Its `sample_stats` are the stock model's, with either model's divergences."""
-    sample, prior = stock.sample, stock.prior
+    sample, prior = stock.sample, stock.prior_predictive
     fitted, unfitted = list(stock.predictions), stock_predictions(stock.design, prior)
     if prices:
         diverging = sample.statistics["diverging"] | prices.sample.statistics.get("diverging", False)

@@ -9,7 +9,7 @@ import xarray as xr
 
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.convergence import Convergence
-from bayes_fish.inference.design import name_and_case
+from bayes_fish.inference.model.parameters import name_and_case
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The sampler's one door: a design in, draws and a verdict out.
 
-NUTS is the faster on a posterior that is near normal. One that its pilot finds rough, or on which
-it fails, goes to chains that can hop between regimes.
+Mixture Metropolis fits a stock, as it can move between regimes and over cliffs. NUTS takes the
+models that a mixture proposes badly, and demand.
 """
 
 import logging
@@ -11,14 +11,14 @@ from itertools import islice
 
 import numpy as np
 
-from bayes_fish.inference.design import Design
-from bayes_fish.inference.hop_runs import hop_runs
-from bayes_fish.inference.nuts_runs import price_runs, stock_runs
-from bayes_fish.inference.price_design import PriceDesign
+from bayes_fish.inference.model.design import Design
+from bayes_fish.inference.model.price_design import PriceDesign
 from bayes_fish.inference.sample import Sample
+from bayes_fish.inference.samplers.metropolis_runs import metropolis_runs
+from bayes_fish.inference.samplers.nuts_runs import nuts_runs, price_runs
 from bayes_fish.inputs.settings import Sampler
 
-_MOST_HOPPED = 24  # free parameters: a mixture proposes more than these badly
+_MOST_PROPOSED = 24  # free parameters: a mixture proposes more than these badly
 
 log = logging.getLogger("bayes_fish")
 
@@ -37,13 +37,13 @@ def _first_sound(runs: Iterator[Sample], retries: int) -> Sample:
 
 
 def _stock_runs(design: Design, settings: Sampler, rng: np.random.Generator) -> Iterator[Sample]:
-    hopped = False
-    if not design.deterministic and 0 < len(design.free) <= _MOST_HOPPED:
-        for sample in hop_runs(design, settings, rng):
-            hopped = True
-            yield sample
-    if not hopped:  # where hopping failed, NUTS could pass by keeping to one regime
-        yield from stock_runs(design, settings, rng)
+    # With no process error, the errors in the catch are the path, and nothing approximates them.
+    suits = 0 < len(design.free) <= _MOST_PROPOSED and not (design.deterministic and design.catch_error)
+    sample = None
+    for sample in metropolis_runs(design, settings, rng) if suits else ():
+        yield sample
+    if sample is None:  # not where the mixture ran and failed: NUTS could pass by keeping to one regime
+        yield from nuts_runs(design, settings, rng)
 
 
 def sample_stock(design: Design, settings: Sampler) -> Sample:

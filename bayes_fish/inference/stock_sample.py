@@ -1,21 +1,37 @@
 """From a run's coordinates to named draws, with the verdict on them."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from bayes_fish.fishery import growth
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.convergence import convergence
-from bayes_fish.inference.design import Design
+from bayes_fish.inference.model.design import Design
 from bayes_fish.inference.sample import Sample
-from bayes_fish.inference.stock_target import Outputs
 
 _BATCHES = 20
 
 
-def _stock_values(design: Design, out: Outputs) -> dict[str, Array]:
+class StockPaths(NamedTuple):
+    """By draw: every parameter, and `transitions`' paths over the years of catch and one more.
+
+    The catch is the true one, as a share of K.
+    """
+
+    values: dict[str, Array]
+    start: Array
+    fished: Array
+    end: Array
+    catch: Array
+    latent: Array
+
+
+def _stock_values(design: Design, out: StockPaths) -> dict[str, Array]:
     values = dict(out.values)
     r, K, m = values["r"], values["K"], values["shape"]
-    values |= {"msy": growth.msy(r, K, m), "b_msy": growth.b_msy(K, m), "f_msy": growth.f_msy(r, m)}
+    values.setdefault("msy", growth.msy(r, K, m))
+    values |= {"b_msy": growth.b_msy(K, m), "f_msy": growth.f_msy(r, m)}
     flow = np.append(np.ones(len(design.years)), np.nan)[:, None]
     biomass, fished, catch = K * np.exp(out.start.T), flow * K * np.exp(out.fished.T), flow * K * out.catch.T
     values |= {
@@ -24,7 +40,7 @@ def _stock_values(design: Design, out: Outputs) -> dict[str, Array]:
         "b_over_bmsy": biomass / values["b_msy"],
         "f_over_fmsy": catch / fished / values["f_msy"],
     }
-    if design.catch_log_sd:
+    if design.catch_error:
         values["true_catch"] = catch
     if not design.deterministic:
         values["process_deviation"] = out.start.T - np.vstack(
@@ -48,7 +64,7 @@ def _watched(design: Design, values: dict[str, Array]) -> dict[str, Array]:
     return {name: v for name, v in watched.items() if name in design.free or np.ptp(v) > 1e-9 * abs(v[0])}
 
 
-def stock_sample(design: Design, out: Outputs, statistics: dict[str, Array]) -> Sample:
+def stock_sample(design: Design, out: StockPaths, statistics: dict[str, Array]) -> Sample:
     values = _stock_values(design, out)
     verdict = convergence(_watched(design, values), statistics)
     return Sample(values, np.append(design.years, design.years[-1] + 1), statistics, verdict)

@@ -87,6 +87,15 @@ def error_prior(study: Study, error: str) -> tuple[str, Prior]:
     return name, prior(study, name)
 
 
+def driving_index(study: Study) -> str | None:
+    """The index that is the catch per effort of a fleet whose effort sets the catch, if there is one."""
+    data, asked = study.observed, study.settings.model.driven_by
+    recorded = study.stock and study.stock.of_kind("effort")
+    name = data.effort_index if recorded else data.fleet_index if asked == "effort" else None
+    fitted = any(index.name == name and not index.absolute for index in data.indices)
+    return name if fitted and asked != "catch" else None
+
+
 def flat_q(study: Study, index: Index) -> Prior:
     biomass = prior(study, "K").median / 2
     return _default("priors", "q", _typical(index.values) / biomass ** prior(study, "schooling").median)
@@ -115,4 +124,5 @@ def resolved(study: Study) -> Study:
         name: getattr(settings, name).model_dump(mode="json", exclude_none=True) for name in _WRITTEN_WHOLE
     }
     whole["model"] |= {"growth": study.growth, "demand": study.demand}
+    whole["model"].setdefault("driven_by", "effort" if driving_index(study) else "catch")
     return study.replace(priors=priors, **whole, **({"swept_area": gear} if gear else {}))

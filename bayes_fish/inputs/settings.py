@@ -42,6 +42,7 @@ class Model(Section):
     growth: Annotated[Literal["schaefer", "fox", "pella"], Lower] = "schaefer"
     dynamics: Annotated[Literal["annual", "continuous"], Lower] = "annual"
     dynamics_reason: str = ""
+    driven_by: Annotated[Literal["effort", "catch"], Lower] | None = None
     demand: Annotated[DemandForm, Lower] | None = None
     price_trend: bool = False
     catch_log_sd: Rate = 0.0

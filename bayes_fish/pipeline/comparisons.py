@@ -16,7 +16,7 @@ from bayes_fish.findings.analysis import Analyses, Analysis, Kept
 from bayes_fish.findings.statistics import by_draw
 from bayes_fish.findings.stock import Alternatives, Anchors, Assumptions, Dynamics, Variants
 from bayes_fish.findings.tables import Tabulator
-from bayes_fish.inference.design import as_sd
+from bayes_fish.inference.model.parameters import as_sd
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.pipeline import refits
 from bayes_fish.pipeline.background import Background

@@ -17,8 +17,8 @@ from bayes_fish.draws.stock import StockDraws, from_fit, pooled
 from bayes_fish.draws.validation import DEMAND, ECONOMIC
 from bayes_fish.fishery.compiled import cores
 from bayes_fish.fishery.demand import FORMS, PARAMETERS, DemandForm
-from bayes_fish.inference.design import design_of
 from bayes_fish.inference.fitting import PriceFit, StockFit, fit_prices, fit_stock, generator
+from bayes_fish.inference.model.design import design_of
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.study import Study

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
 from bayes_fish.advice.surveys import all_surveys, biomass_columns, share_seen
-from bayes_fish.inference.design import design_of
+from bayes_fish.inference.model.design import design_of
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.study import Study
 

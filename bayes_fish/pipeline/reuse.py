@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from bayes_fish.fishery.demand import DemandForm
-from bayes_fish.inference.design import Design, design_of
 from bayes_fish.inference.fitting import cost_priors, generator
-from bayes_fish.inference.predictive import prior_draws
-from bayes_fish.inference.price_design import price_design_of
+from bayes_fish.inference.model.design import Design, design_of
+from bayes_fish.inference.model.predictive import prior_draws
+from bayes_fish.inference.model.price_design import price_design_of
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.revision import entries, with_entries

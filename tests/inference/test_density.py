@@ -5,19 +5,19 @@ other, for every option.
 import numpy as np
 import pytensor
 import pytest
+from bayes_fish.inference.hop_runs import hop_runs, hop_target
+from bayes_fish.inference.nuts_runs import stock_runs
+from bayes_fish.inference.price_density import price_target, slots
 from numpy.testing import assert_allclose
 from pymc.model.transform.conditioning import remove_value_transforms
 
 from bayes_fish import Study, pymc_model, simulate
 from bayes_fish.fishery.demand import FORMS
 from bayes_fish.inference import compat
-from bayes_fish.inference.design import design_of
-from bayes_fish.inference.hop_runs import hop_runs, hop_target
-from bayes_fish.inference.nuts_runs import stock_runs
-from bayes_fish.inference.price_density import price_target, slots
-from bayes_fish.inference.price_design import price_design_of
-from bayes_fish.inference.pymc_model import build
-from bayes_fish.inference.stock_target import Guide, outputs, starting_points, stock_target
+from bayes_fish.inference.density.stock_target import Guide, outputs, starting_points, stock_target
+from bayes_fish.inference.model.design import design_of
+from bayes_fish.inference.model.price_design import price_design_of
+from bayes_fish.inference.model.pymc_model import build
 
 SPREAD = {"median": 0.9, "log_sd": 0.1}
 GEAR = {

@@ -4,6 +4,7 @@ import arviz
 import numpy as np
 import pandas as pd
 import pytest
+from bayes_fish.inference.hop_runs import hop_runs
 from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.integrate import solve_ivp
@@ -12,8 +13,7 @@ from scipy.optimize import curve_fit
 import bayes_fish
 from bayes_fish.advice.prices import pointwise_loo
 from bayes_fish.inference import compat
-from bayes_fish.inference.design import design_of
-from bayes_fish.inference.hop_runs import hop_runs
+from bayes_fish.inference.model.design import design_of
 
 # Meyer and Millar's model in a long JAGS run: 2.5%, median and 97.5%.
 ALBACORE = {

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pydantic import ValidationError
 
 from bayes_fish import InputError, Study
-from bayes_fish.inference.design import design_of
+from bayes_fish.inference.model.design import design_of
 
 pytestmark = pytest.mark.quick
 

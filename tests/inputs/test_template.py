@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from bayes_fish.inference.design import design_of
+from bayes_fish.inference.model.design import design_of
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.files import long_csv
 from bayes_fish.inputs.series import Point, Series, Stock

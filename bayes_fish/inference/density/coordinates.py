@@ -18,15 +18,12 @@ FIXED, LOGNORMAL, NORMAL, UNIFORM, LOGUNIFORM, BETA, GAMMA, INVERSE_GAMMA = rang
 
 # u = centre + spread z. `lower` and `upper` bound l. `coordinate` is the place in z, or -1.
 PARAMETER = np.dtype(
-    [(name, "i8") for name in ("family", "coordinate", "signed", "sheared")]
-    + [
-        (name, "f8")
-        for name in ("a", "b", "low", "high", "lower", "upper", "width", "centre", "spread", "power")
-    ]
+    [(name, "i8") for name in ("family", "coordinate", "signed")]
+    + [(name, "f8") for name in ("a", "b", "low", "high", "lower", "upper", "width", "centre", "spread")]
 )
-# What `enter` leaves for the way back. `pull` gathers the derivative of the density in the value.
+# What `enter` leaves for the way back. `gradient` gathers the derivative of the density in the value.
 ENTRY = np.dtype(
-    [(name, "f8") for name in ("value", "by_u", "by_lower", "jacobian_by_u", "jacobian_by_lower", "pull")]
+    [(name, "f8") for name in ("value", "by_u", "by_lower", "jacobian_by_u", "jacobian_by_lower", "gradient")]
 )
 
 
@@ -81,7 +78,7 @@ def _log_prior(row: np.void, value: float) -> tuple[float, float]:
 @inner
 def enter(row: np.void, z: Array, shift: float, lower: float, entry: np.void) -> float:
     """Sets the parameter's value at u = centre + spread z - shift. Returns its log prior and log Jacobian."""
-    entry["pull"] = 0.0
+    entry["gradient"] = 0.0
     if row["family"] == FIXED:
         entry["value"] = row["a"]
         return 0.0
@@ -103,7 +100,7 @@ def enter(row: np.void, z: Array, shift: float, lower: float, entry: np.void) ->
     entry["value"], entry["by_u"], entry["by_lower"] = value, stretch * slope, stretch * under
     entry["jacobian_by_u"] = (under - over) / width + logged * slope
     entry["jacobian_by_lower"] = -(under + by_gap) / width + logged * under
-    log_prior, entry["pull"] = _log_prior(row, value)
+    log_prior, entry["gradient"] = _log_prior(row, value)
     return log_prior + log_jacobian + logged * level
 
 
@@ -112,6 +109,6 @@ def leave(row: np.void, entry: np.void, gradient: Array) -> float:
     """Adds the parameter's part to the gradient in z, and returns the derivative in u."""
     if row["family"] == FIXED:
         return 0.0
-    by_u = entry["pull"] * entry["by_u"] + entry["jacobian_by_u"]
+    by_u = entry["gradient"] * entry["by_u"] + entry["jacobian_by_u"]
     gradient[row["coordinate"]] += by_u * row["spread"]
     return by_u

@@ -9,10 +9,10 @@ import numpy as np
 from bayes_fish.fishery import demand
 from bayes_fish.fishery.compiled import inner
 from bayes_fish.fishery.maths import Array, log
-from bayes_fish.inference.coordinates import ENTRY, PARAMETER, enter, leave, tabulate
-from bayes_fish.inference.duals import constant, inputs
-from bayes_fish.inference.native import Target, as_pointer, status
-from bayes_fish.inference.price_design import PriceDesign
+from bayes_fish.inference.density.coordinates import ENTRY, PARAMETER, enter, leave, tabulate
+from bayes_fish.inference.density.duals import constant, inputs
+from bayes_fish.inference.density.native import Target, as_pointer, status
+from bayes_fish.inference.model.price_design import PriceDesign
 from bayes_fish.inputs.priors import Prior
 
 A, B, C, TREND, SD = range(5)
@@ -37,9 +37,9 @@ def _leave_all(gradient: Array, head: Any, table: Any, entries: Any) -> float:
     """Returns the derivative in the shift."""
     floor, ceiling = entries[A], entries[B]
     if head["ordered"] and math.log(floor["value"]) > table[B]["lower"]:
-        floor["pull"] += (ceiling["pull"] * ceiling["by_lower"] + ceiling["jacobian_by_lower"]) / floor[
-            "value"
-        ]
+        floor["gradient"] += (
+            ceiling["gradient"] * ceiling["by_lower"] + ceiling["jacobian_by_lower"]
+        ) / floor["value"]
     by_shift = 0.0
     for k in range(5):
         by_u = leave(table[k], entries[k], gradient)
@@ -81,14 +81,14 @@ def log_density(size: int, z_address: Any, gradient_address: Any, result: Any, h
         residual = (_expected(form, points[i], entries) - points[i, 2]) / sd
         squares = squares + residual * residual
     total -= 0.5 * squares.value + count * math.log(sd)
-    entries[SD]["pull"] += (squares.value - count) / sd
+    entries[SD]["gradient"] += (squares.value - count) / sd
     for k in range(4):
-        entries[k]["pull"] -= 0.5 * squares[k + 1]
+        entries[k]["gradient"] -= 0.5 * squares[k + 1]
     by_shift = _leave_all(gradient, head, table, entries)
     if head["sheared"]:
         for k in range(5):
             entry = unshifted[k]
-            entry["pull"] = by_shift * shift[k + 1] if k < SD else 0.0
+            entry["gradient"] = by_shift * shift[k + 1] if k < SD else 0.0
             entry["jacobian_by_u"] = entry["jacobian_by_lower"] = 0.0
         _leave_all(gradient, head, table, unshifted)
 

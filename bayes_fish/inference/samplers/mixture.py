@@ -8,7 +8,7 @@ import numpy as np
 from bayes_fish.fishery.compiled import compiled, inner
 from bayes_fish.fishery.maths import Array
 
-TAILS = 8.0  # degrees of freedom
+DEGREES_OF_FREEDOM = 8.0
 _MOST_COMPONENTS = 8
 _ROUNDS = 12
 _WIDENED = 1.2  # of each covariance: a proposal that is too narrow costs more than one too wide
@@ -38,7 +38,9 @@ def shares(mixture: Mixture, point: Array, out: Array) -> float:
             for j in range(i + 1):
                 v += inverse_root[k, i, j] * (point[j] - centre[k, j])
             square += v * v
-        out[k] = log_height[k] - 0.5 * (TAILS + free) * math.log(1.0 + square / TAILS)
+        out[k] = log_height[k] - 0.5 * (DEGREES_OF_FREEDOM + free) * math.log(
+            1.0 + square / DEGREES_OF_FREEDOM
+        )
         highest = max(highest, out[k])
     total = 0.0
     for k in range(count):
@@ -99,15 +101,19 @@ def fitted(points: Array, paths: Array, rng: np.random.Generator, rounds: int = 
     )
 
 
-def stirred(mixture: Mixture, points: Array, shares: Array, kept: float, rng: np.random.Generator) -> Array:
-    """`hopping`'s proposal, for a whole cloud at once."""
+def proposed(mixture: Mixture, points: Array, shares: Array, kept: float, rng: np.random.Generator) -> Array:
+    """The proposal of `mixture_metropolis`, for a whole cloud at once."""
     size, free = points.shape
     chances = shares if kept else mixture.weight
     k = (rng.random((size, 1)) > np.cumsum(chances, axis=-1)[..., :-1]).sum(axis=1)
     v = np.einsum("nij,nj->ni", mixture.inverse_root[k], points - mixture.centre[k])
     if not kept:
-        v = rng.standard_normal((size, free)) * np.sqrt(TAILS / rng.chisquare(TAILS, (size, 1)))
+        v = rng.standard_normal((size, free)) * np.sqrt(
+            DEGREES_OF_FREEDOM / rng.chisquare(DEGREES_OF_FREEDOM, (size, 1))
+        )
     else:
-        variance = (TAILS + (v**2).sum(axis=1, keepdims=True)) / rng.chisquare(TAILS + free, (size, 1))
+        variance = (DEGREES_OF_FREEDOM + (v**2).sum(axis=1, keepdims=True)) / rng.chisquare(
+            DEGREES_OF_FREEDOM + free, (size, 1)
+        )
         v = kept * v + np.sqrt((1 - kept**2) * variance) * rng.standard_normal((size, free))
     return mixture.centre[k] + np.einsum("nij,nj->ni", mixture.root[k], v)

@@ -20,6 +20,7 @@ _DENSITY = types.int64(types.int64, _DOUBLES, _DOUBLES, _DOUBLES, types.voidptr)
 _EXPAND = types.int64(types.int64, types.int64, _DOUBLES, _DOUBLES, types.voidptr)
 _FROM_PYTHON = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, *[ctypes.c_void_p] * 4)
 _LOADING = threading.Lock()
+BROKEN = -1  # the status of a fault in our own code, on which nutpie stops
 intrinsic: Callable[[Any], Any] = extending.intrinsic
 
 
@@ -33,16 +34,13 @@ def as_pointer(_: Any, address: Any) -> Any:
 
 @intrinsic
 def call_density(_: Any, function: Any, size: Any, z: Any, gradient: Any, result: Any, head: Any) -> Any:
-    """Calls another compiled density. All but `size` are addresses; `result` may be a pointer."""
+    """Calls a compiled density. All but `size` are addresses."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kinds = [context.get_value_type(kind) for kind in _DENSITY.args]
         pointer = builder.inttoptr(arguments[0], ir.FunctionType(ir.IntType(64), kinds).as_pointer())
-        z, gradient, head = (builder.inttoptr(arguments[i], kinds[i - 1]) for i in (2, 3, 5))
-        total = (
-            builder.inttoptr(arguments[4], kinds[3]) if isinstance(result, types.Integer) else arguments[4]
-        )
-        return builder.call(pointer, [arguments[1], z, gradient, total, head])
+        addresses = [builder.inttoptr(arguments[i], kinds[i - 1]) for i in range(2, 6)]
+        return builder.call(pointer, [arguments[1], *addresses])
 
     return types.int64(function, size, z, gradient, result, head), generate
 
@@ -92,6 +90,27 @@ class Target:
         address, row = head["out"], 8 * self.size
         for i in range(len(z)):
             address[0] = out_at + 8 * self.outputs * i
-            if call(self.size, z_at + row * i, gradient_at + row * i, density_at + 8 * i, head_at):
+            if code := call(self.size, z_at + row * i, gradient_at + row * i, density_at + 8 * i, head_at):
+                assert code != BROKEN, "The density needs a longer tape."
                 density[i] = -np.inf
         return density, gradient, out
+
+
+@dataclass(frozen=True)
+class PathTarget:
+    """A density whose coordinates are `parameters`, then a path of `years`, then any that are near standard.
+
+    `approximation` is called as the density is, and fits a `banded` normal to the path.
+    """
+
+    target: Target
+    approximation: Callable[..., int]
+    parameters: int
+    years: int
+
+    def addresses(self) -> Array:
+        """Of the density, the approximation and their head."""
+        density = self.target.functions()[0]
+        with _LOADING:
+            approximation = _loaded(self.approximation, _DENSITY)
+        return np.array([density.address, approximation.address, self.target.head.ctypes.data], np.int64)

@@ -13,7 +13,7 @@ from numba.extending import overload
 from bayes_fish.fishery import maths
 from bayes_fish.fishery.compiled import inner
 
-_OPTIONS: Any = {"jit_options": {"error_model": "numpy"}, "strict": False}
+OVERLOAD: Any = {"jit_options": {"error_model": "numpy"}, "strict": False}
 
 
 class Dual(NamedTuple):
@@ -54,34 +54,29 @@ def _is_dual(kind: Any) -> bool:
 
 
 def _binary(operation: Any, rule: Callable[[float, float], tuple[float, float, float]]) -> None:
-    """`rule` gives the value and its derivatives in each argument."""
-    inner(rule)
-
     def both(x: Dual, y: Dual) -> Dual:
         value, p, q = rule(x.value, y.value)
         return _chain_two(value, p, x, q, y)
 
     def left(x: Dual, y: float) -> Dual:
-        value, p, _ = rule(x.value, y)
+        value, p, _ = rule(x.value, float(y))
         return _chain(value, p, x)
 
     def right(x: float, y: Dual) -> Dual:
-        value, _, q = rule(x, y.value)
+        value, _, q = rule(float(x), y.value)
         return _chain(value, q, y)
 
-    @overload(operation, **_OPTIONS)
+    @overload(operation, **OVERLOAD)
     def choose(x: Any, y: Any) -> Any:
         return {(True, True): both, (True, False): left, (False, True): right}.get((_is_dual(x), _is_dual(y)))
 
 
 def _unary(function: Any, rule: Callable[[float], tuple[float, float]]) -> None:
-    inner(rule)
-
     def apply(z: Dual) -> Dual:
         value, slope = rule(z.value)
         return _chain(value, slope, z)
 
-    @overload(function, **_OPTIONS)
+    @overload(function, **OVERLOAD)
     def choose(z: Any) -> Any:
         return apply if _is_dual(z) else None
 
@@ -120,15 +115,24 @@ def _log1prel(z: float) -> tuple[float, float]:
     return value, (1.0 / (1.0 + z) - value) / z
 
 
-_binary(operator.add, lambda x, y: (x + y, 1.0, 1.0))
-_binary(operator.sub, lambda x, y: (x - y, 1.0, -1.0))
-_binary(operator.mul, lambda x, y: (x * y, y, x))
-_binary(operator.truediv, lambda x, y: (x * (1.0 / y), 1.0 / y, -x * (1.0 / y) * (1.0 / y)))
-_unary(operator.neg, lambda z: (-z, -1.0))
-_unary(maths.exp, _exp)
-_unary(maths.log, lambda z: (math.log(z), 1.0 / z))
-_unary(maths.positive_part, lambda z: (max(z, 0.0), 1.0 if z > 0.0 else 0.0))
-_unary(maths.softplus, _softplus)
-_unary(maths.exprel, _exprel)
-_unary(maths.log_exprel_slope, _log_exprel_slope)
-_unary(maths.log1prel, _log1prel)
+# Each rule gives the value, and its derivative in each argument. `tape` uses them too.
+BINARY: dict[Any, Callable[[float, float], tuple[float, float, float]]] = {
+    operator.add: lambda x, y: (x + y, 1.0, 1.0),
+    operator.sub: lambda x, y: (x - y, 1.0, -1.0),
+    operator.mul: lambda x, y: (x * y, y, x),
+    operator.truediv: lambda x, y: (x * (1.0 / y), 1.0 / y, -x * (1.0 / y) * (1.0 / y)),
+}
+UNARY: dict[Any, Callable[[float], tuple[float, float]]] = {
+    operator.neg: lambda z: (-z, -1.0),
+    maths.exp: _exp,
+    maths.log: lambda z: (math.log(z), 1.0 / z),
+    maths.positive_part: lambda z: (max(z, 0.0), 1.0 if z > 0.0 else 0.0),
+    maths.softplus: _softplus,
+    maths.exprel: _exprel,
+    maths.log_exprel_slope: _log_exprel_slope,
+    maths.log1prel: _log1prel,
+}
+for _operation, _binary_rule in BINARY.items():
+    _binary(_operation, inner(_binary_rule))
+for _function, _unary_rule in UNARY.items():
+    _unary(_function, inner(_unary_rule))

@@ -13,13 +13,13 @@ from bayes_fish.fishery.compiled import cores
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference import compat
 from bayes_fish.inference.convergence import Convergence, convergence
-from bayes_fish.inference.design import Design
-from bayes_fish.inference.native import Target
-from bayes_fish.inference.price_density import price_target, slots
-from bayes_fish.inference.price_design import PriceDesign
+from bayes_fish.inference.density.native import Target
+from bayes_fish.inference.density.price_density import price_target, slots
+from bayes_fish.inference.density.stock_target import starting_points, stock_paths, stock_target
+from bayes_fish.inference.model.design import Design
+from bayes_fish.inference.model.price_design import PriceDesign
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inference.stock_sample import stock_sample
-from bayes_fish.inference.stock_target import outputs, starting_points, stock_target
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.settings import Sampler
 
@@ -95,7 +95,7 @@ def _sound(target: Target, candidates: Iterator[Array], remedy: str) -> Array:
     raise InputError(f"No values that the priors allow can give these data. {remedy}")
 
 
-def stock_runs(design: Design, settings: Sampler, rng: np.random.Generator) -> Iterator[Sample]:
+def nuts_runs(design: Design, settings: Sampler, rng: np.random.Generator) -> Iterator[Sample]:
     target = stock_target(design)
     candidates = (spread * starting_points(design, target, rng, _CANDIDATES) for spread in (1, 3, 10))
     starts = _sound(
@@ -104,7 +104,7 @@ def stock_runs(design: Design, settings: Sampler, rng: np.random.Generator) -> I
 
     def attempt(effort: _Effort) -> Sample:
         z, statistics = _run(target, starts, settings.chains, effort, rng)
-        return stock_sample(design, outputs(design, target, z), statistics)
+        return stock_sample(design, stock_paths(design, target, z), statistics)
 
     return _ever_stricter(attempt, _Effort(settings.target_accept, 2 * settings.tune, settings.draws))
 

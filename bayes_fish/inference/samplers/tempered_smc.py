@@ -1,26 +1,26 @@
 """Finds every regime of the parameters, by sequential Monte Carlo on Laplace's marginal density.
 
-A cloud drawn from a broad normal is reweighted toward the posterior by degrees, and stirred at
-each. It gives the first `mixture` and the chains' starts, and no draw of the result.
+A cloud drawn from a broad normal is reweighted toward the posterior by degrees, and moved by
+Metropolis steps at each. It gives the first `mixture` and the chains' starts, and no draw of the result.
 """
 
 import numpy as np
 from scipy import optimize
 
 from bayes_fish.fishery.maths import Array
-from bayes_fish.inference import mixture
-from bayes_fish.inference.hopping import marginals
-from bayes_fish.inference.native import Target
+from bayes_fish.inference.density.native import PathTarget
+from bayes_fish.inference.samplers import mixture
+from bayes_fish.inference.samplers.mixture_metropolis import marginals
 
 _BREADTH = 2.0  # of the first cloud, in coordinates whose unit is at most the prior's sd
 _KEPT = 0.5  # the effective share of the cloud that each reweighting leaves
-_PERSISTENCE = (0.0, 0.6, 0.9)  # of each stir
+_PERSISTENCE = (0.0, 0.6, 0.9)  # of each step
 _MOST_STAGES = 60
 
 
-def _marginal(target: Target, points: Array, paths: Array) -> Array:
+def _marginal(target: PathTarget, points: Array, paths: Array) -> Array:
     density = np.empty(len(points))
-    marginals(target.functions()[0].address, target.head, target.size, points, paths, density)
+    marginals(target.addresses(), target.target.size, points, paths, density)
     return np.where(np.isfinite(density), density, -np.inf)
 
 
@@ -44,9 +44,11 @@ def _step(log_ratio: Array, most: float) -> float:
     )
 
 
-def explore(target: Target, guess: Array, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+def tempered_smc(
+    target: PathTarget, guess: Array, count: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
     """Parameters, and the mode of the path for each; none if the density is nowhere finite."""
-    points = _BREADTH * rng.standard_normal((count, int(target.head["n_free"][0])))
+    points = _BREADTH * rng.standard_normal((count, target.parameters))
     paths = np.tile(guess, (count, 1))
     density, left = _marginal(target, points, paths), 1.0
     if not np.isfinite(density).any():
@@ -60,7 +62,7 @@ def explore(target: Target, guess: Array, count: int, rng: np.random.Generator) 
         proposal = mixture.fitted(points, paths[:, :0], rng, rounds=3)
         proposed, shares = mixture.log_density(proposal, points)
         for kept in _PERSISTENCE * (1 if left else 2):
-            new, new_paths = mixture.stirred(proposal, points, shares, kept, rng), paths.copy()
+            new, new_paths = mixture.proposed(proposal, points, shares, kept, rng), paths.copy()
             new_density = _marginal(target, new, new_paths)
             new_proposed, new_shares = mixture.log_density(proposal, new)
             gain = (1 - left) * (new_density - density) + left * (_broad(new) - _broad(points))

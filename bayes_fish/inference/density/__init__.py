@@ -1,0 +1,1 @@
+"""A compiled copy of the model, which tests hold to the PyMC one. The samplers see it as C functions."""

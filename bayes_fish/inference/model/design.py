@@ -1,0 +1,181 @@
+"""The model of one study as plain data: its parameters, and what each observation says of them.
+
+The PyMC model, the compiled density and the predictive draws are all built from a `Design`.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from bayes_fish.fishery.maths import Array, Number, log
+from bayes_fish.fishery.swept_area import GEAR_POWERS, swept_catchability
+from bayes_fish.inference.model import parameters
+from bayes_fish.inference.model.observations import Source
+from bayes_fish.inference.model.parameters import STOCK, as_sd
+from bayes_fish.inference.model.sources import index_sources, status_sources, survey_sources
+from bayes_fish.inference.model.transitions import YEAR
+from bayes_fish.inputs.defaults import error_prior, gear_priors, prior
+from bayes_fish.inputs.errors import InputError
+from bayes_fish.inputs.limits import FEWEST_YEARS
+from bayes_fish.inputs.priors import Prior
+from bayes_fish.inputs.study import Study
+
+
+@dataclass(frozen=True)
+class Design:
+    """`priors` holds every free or fixed parameter by key. `swept_q` is the q that the gear sets, if any."""
+
+    years: Array
+    catch: Array
+    continuous: bool
+    catch_log_sd: Array
+    priors: dict[str, Prior]
+    process: str
+    sources: tuple[Source, ...]
+    fleet_q: str = ""
+    swept_q: str = ""
+    typical_index: float = 1.0
+
+    @property
+    def growth_rate(self) -> str:
+        return "schaefer_r" if "schaefer_r" in self.priors else "r"
+
+    @property
+    def size(self) -> str:
+        return "msy" if "msy" in self.priors else "K"
+
+    @property
+    def deterministic(self) -> bool:
+        return self.priors[self.process].is_fixed and self.priors[self.process].a == 0
+
+    @property
+    def schaefer(self) -> bool:
+        return self.priors["shape"].is_fixed and self.priors["shape"].a == 2
+
+    @property
+    def catch_error(self) -> bool:
+        return bool(self.catch_log_sd.any())
+
+    @property
+    def free(self) -> list[str]:
+        return [name for name, distribution in self.priors.items() if not distribution.is_fixed]
+
+    @cached_property
+    def calendar(self) -> Array:
+        """A `transitions.YEAR` for each year of catch."""
+        count = len(self.years)
+        calendar, points = np.zeros(count, YEAR), np.zeros(count)
+        calendar["catch"], calendar["catch_log_sd"] = self.catch, self.catch_log_sd
+        for source in (source for source in self.sources if source.driven.any()):
+            _, to_end, to_mean = source.weights(count)[:, source.driven]
+            for total, part in (
+                (points, 1),
+                (calendar["follows_mean"], to_mean),
+                (calendar["follows_end"], to_end),
+            ):
+                np.add.at(total, source.position[source.driven], part)
+        for name in ("follows_mean", "follows_end"):
+            calendar[name] /= np.maximum(points, 1)
+        return calendar
+
+    @property
+    def has_feedback(self) -> bool:
+        """Whether effort drives a year whose catch per effort feels that year's own fishing.
+
+        If not, the posterior is the same under either driver.
+        """
+        return bool(self.calendar["follows_mean"].any() or self.calendar["follows_end"].any())
+
+    def completed(self, given: Mapping[str, Number]) -> dict[str, Number]:
+        """The parameters, and those that follow from them."""
+        values = with_r_and_K(given)
+        values |= {as_sd(name): given[name] ** 0.5 for name in given if as_sd(name) != name}
+        if self.swept_q:
+            values[self.swept_q] = swept_q(given, given["schooling"], self.typical_index)
+        return values
+
+
+def with_r_and_K(given: Mapping[str, Number]) -> dict[str, Number]:
+    """For parameters that may have Schaefer's r in place of r, or MSY in place of K."""
+    values = dict(given)
+    if "schaefer_r" in values:
+        values["r"] = parameters.r_from_schaefer_r(values["schaefer_r"], values["shape"])
+    if "K" not in values:
+        values["K"] = parameters.capacity_from_msy(values["msy"], values["r"], values["shape"])
+    return values
+
+
+def stock_of(values: Mapping[str, Number]) -> list[Number]:
+    """The `parameters.STOCK` among completed values."""
+    return [values.get(name, absent) for name, absent in STOCK.items()]
+
+
+def swept_q(gear: Mapping[str, Number], schooling: Number, typical_index: float) -> Number:
+    return parameters.q_from_gear(log(swept_catchability(gear)), schooling, np.log(typical_index))
+
+
+def _faults(study: Study, design: Design) -> Iterator[str]:
+    if len(design.years) < FEWEST_YEARS:
+        yield f"a fit needs at least {FEWEST_YEARS} years of catch, and there are {len(design.years)}."
+    if not design.sources:
+        yield (
+            "there is no effort, index or survey to fit. Add one, or name its column in [data] columns. "
+            "For a fit to catch alone, give a prior on depletion: [[depletion]] with year, low and high."
+        )
+    for source in design.sources:
+        error = design.priors.get(source.error)
+        if error and error.is_fixed and error.a == 0 and not source.log_sd.all():
+            yield f"'{source.name}' has no error at all. Give {source.error} a value above zero."
+    if not design.free and design.deterministic:
+        yield "every parameter is fixed, so there is nothing to fit. Use `economics`, or give some priors."
+    assert study.stock
+    names_fleet = study.settings.economics.index or len(study.stock.of_kind("index")) == 1
+    if study.settings.model.driven_by == "effort" and not (study.stock.of_kind("effort") or names_fleet):
+        yield (
+            '[model] driven_by = "effort" needs the effort, or the fleet\'s catch per effort. Add an effort '
+            "column, or name that index with [economics] index."
+        )
+
+
+def _with_gear(study: Study, design: Design) -> Design:
+    """The gear takes the place of a default prior on the fleet's q."""
+    gear, q = gear_priors(study), design.fleet_q
+    if not (
+        gear and q and design.priors[q].default and study.settings.model.anchor in ("both", "swept_area")
+    ):
+        return design
+    level = next(source.log_value.mean() for source in design.sources if source.scale == q)
+    priors = {name: distribution for name, distribution in design.priors.items() if name != q}
+    priors |= {name: gear[name] for name in GEAR_POWERS}
+    return replace(design, priors=priors, swept_q=q, typical_index=float(np.exp(level)))
+
+
+def design_of(study: Study) -> Design:
+    data, model = study.observed, study.settings.model
+    if not data.years.size:
+        raise InputError(f'{study.origin}: a fit needs data. Add [data] with file = "series.csv".')
+    r = prior(study, "r")
+    priors = {"schaefer_r" if r.schaefer and study.growth != "schaefer" else "r": r}
+    priors |= {name: prior(study, name) for name in ("K", "shape", "initial_depletion", "schooling")}
+    process, priors[process] = (
+        error_prior(study, "process") if model.process_error else ("process_sd", Prior("fixed"))
+    )
+
+    sources = [source for index in data.indices for source in index_sources(study, index, priors)]
+    sources += [*survey_sources(study, priors), *status_sources(study)]
+    fleet_q = (
+        parameters.key("q", data.fleet_index if len(data.indices) > 1 else "") if data.fleet_index else ""
+    )
+    fleet_q = fleet_q if fleet_q in priors else ""
+    catch_log_sd = np.full(len(data.years), model.catch_log_sd)
+    design = _with_gear(
+        study,
+        Design(
+            data.years, data.catch, study.continuous, catch_log_sd, priors, process, tuple(sources), fleet_q
+        ),
+    )
+    if faults := list(_faults(study, design)):
+        raise InputError(*(f"{study.origin}: {fault}" for fault in faults))
+    return design

@@ -1,0 +1,1 @@
+"""Ways to draw from a density. The compiled ones know nothing of fish."""
