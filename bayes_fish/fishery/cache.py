@@ -3,7 +3,8 @@
 Numba's own cache notices a change only in a function's own file, shares one index between
 writers and trusts what it reads. Here an entry is named by a hash of all the source that can
 reach it, the library versions and the processor; it appears by one atomic rename; and it
-carries a checksum. Anything doubtful is compiled again.
+carries a checksum. Anything doubtful is compiled again, and so is everything if a release of Numba has
+changed the internals that this rests on.
 """
 
 import hashlib
@@ -23,9 +24,6 @@ import llvmlite
 import numba
 import numpy as np
 import platformdirs
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.serialize import dumps
 
 _DIGEST_SIZE = hashlib.sha256().digest_size
 _FISHERY = Path(__file__).parent
@@ -68,8 +66,18 @@ def _announce() -> None:
     )
 
 
-class DiskCache(NullCache):
+@cache
+def _cannot_keep(reason: str) -> None:
+    logging.getLogger("bayes_fish").warning(
+        f"Compiled code cannot be kept ({reason}), so every run compiles it again. If the folder is at "
+        "fault, set BAYES_FISH_CACHE to one that can be written."
+    )
+
+
+class DiskCache:
     """Stands in for the cache of one Numba function."""
+
+    cache_path = None
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = f"{function.__module__}.{function.__qualname__}"
@@ -80,9 +88,17 @@ class DiskCache(NullCache):
         key = repr((self._name, str(signature), _source_digest(self._file), versions, codegen.magic_tuple()))
         return cache_folder() / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.bin"
 
+    def __getattr__(self, name: str) -> Callable[..., None]:
+        """Whatever else Numba asks of a cache, such as to flush it, needs no doing."""
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return lambda *_: None
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
-        with suppress(OSError):
+        with suppress(Exception):
+            from numba.core.compiler import CompileResult
+
+            target_context.refresh()
             stored = self._path(sig, target_context.codegen()).read_bytes()
             checksum, payload = stored[:_DIGEST_SIZE], stored[_DIGEST_SIZE:]
             if hashlib.sha256(payload).digest() == checksum:
@@ -91,15 +107,21 @@ class DiskCache(NullCache):
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
-        if cres.library.has_dynamic_globals:
-            return
-        payload = dumps(cres._reduce())
-        path = self._path(sig, cres.codegen)
-        draft = path.with_suffix(f".{uuid.uuid4().hex}.tmp")
-        with suppress(OSError):  # a cache that cannot be written only costs time
-            path.parent.mkdir(parents=True, exist_ok=True)
-            try:
-                draft.write_bytes(hashlib.sha256(payload).digest() + payload)
-                draft.replace(path)
-            finally:
-                draft.unlink(missing_ok=True)
+        try:
+            from numba.core.serialize import dumps
+
+            if not cres.library.has_dynamic_globals:
+                _write(self._path(sig, cres.codegen), dumps(cres._reduce()))
+        except Exception as error:  # a cache that fails only costs time
+            _cannot_keep(getattr(error, "strerror", None) or type(error).__name__)
+
+
+def _write(path: Path, payload: bytes) -> None:
+    draft = path.with_suffix(f".{uuid.uuid4().hex}.tmp")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        draft.write_bytes(hashlib.sha256(payload).digest() + payload)
+        with suppress(PermissionError):  # on Windows, another process is reading the same entry
+            draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -14,7 +14,6 @@ from itertools import pairwise
 from typing import Any, TypeVar
 
 import numba
-from numba.core.ccallback import CFunc
 from numba.extending import overload, register_jitable
 
 from bayes_fish.fishery import cost, demand, growth, maths, within_year
@@ -42,9 +41,14 @@ def compiled(function: Function) -> Function:
     return dispatcher
 
 
-def callback(function: Callable[..., Any], signature: Any) -> CFunc:
+def callback(function: Callable[..., Any], signature: Any) -> Any:
     """A C function pointer, compiled now or loaded from disk."""
-    pointer: Any = CFunc(function, (signature.args, signature.return_type), locals={}, options=dict(_OPTIONS))
+    try:
+        from numba.core.ccallback import CFunc
+
+        pointer: Any = CFunc(function, (signature.args, signature.return_type), {}, dict(_OPTIONS))
+    except (ImportError, TypeError):  # Numba's internals have changed
+        return numba.cfunc(signature, **_OPTIONS)(function)
     pointer._cache = DiskCache(function)
     pointer.compile()
     return pointer

@@ -43,3 +43,14 @@ def test_the_cache_survives_a_race_corruption_and_a_change_of_source(tmp_path, c
     assert outcome(start()) == ("2", True)
     script.write_text(SCRIPT.replace("x + 1", "x + 2"))
     assert outcome(start()) == ("3", True)
+
+
+@pytest.mark.quick
+def test_code_is_compiled_without_the_cache_if_numbas_internals_change(tmp_path, command):
+    change = "from numba.core.compiler import CompileResult as R\ndel R._reduce, R._rebuild\n"
+    (tmp_path / "script.py").write_text(change + SCRIPT)
+    environment = command[1] | {"BAYES_FISH_CACHE": str(tmp_path / "cache")}
+    done = subprocess.run(
+        [sys.executable, tmp_path / "script.py"], env=environment, capture_output=True, text=True
+    )
+    assert (done.stdout.strip(), "cannot be kept" in done.stderr) == ("2", True)
