@@ -29,7 +29,7 @@ from bayes_fish.progress import Progress
 from bayes_fish.reporting.pictures import warm_up
 from bayes_fish.storage import saving
 from bayes_fish.storage.folder import claim
-from bayes_fish.storage.record import Record
+from bayes_fish.storage.record import PRESUMED, Record
 
 Folder: TypeAlias = str | os.PathLike[str]
 log = logging.getLogger("bayes_fish")
@@ -118,8 +118,10 @@ def warn_of_idle_priors(study: Study, sections: Mapping[str, Any]) -> None:
 
 def _defaults(record: Record) -> list[str]:
     """A result that does not list its defaults still marks its default priors."""
-    listed = record.run.get("defaults")
-    return revision.filled_in(record.study, record.study) if listed is None else listed
+    if (listed := record.run.get("defaults")) is not None:
+        return listed
+    presumed = [f"{section}.{key}" for section, entries in PRESUMED.items() for key in entries]
+    return revision.filled_in(record.study, record.study) + presumed
 
 
 def _refuse_model_changes(earlier: Study, study: Study, remedy: str, free: tuple[str, ...] = ()) -> None:

@@ -11,6 +11,7 @@ from bayes_fish.advice.surveys import why_not_compared
 from bayes_fish.draws.reading import read_columns
 from bayes_fish.findings.stock import FromOutside
 from bayes_fish.inference.fitting import cost_priors
+from bayes_fish.inference.imports import prepare_pymc
 from bayes_fish.inference.model.design import design_of
 from bayes_fish.inference.model.price_design import price_design_of
 from bayes_fish.inputs.defaults import resolved
@@ -287,6 +288,7 @@ def pymc_model(study: StudyLike, **sections: Any) -> "pymc.Model":
     pymc.Model
         Give its draws back to `assess`, as `draws`, to carry them through to the report.
     """
+    prepare_pymc()
     from bayes_fish.inference.model.pymc_model import build
 
     ready = resolved(Study.load(study, **sections))

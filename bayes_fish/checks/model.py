@@ -9,6 +9,7 @@ from bayes_fish.findings.check import Check, judged
 from bayes_fish.findings.statistics import quantiles, share
 from bayes_fish.findings.stock import Identification
 from bayes_fish.inference.fitting import StockFit
+from bayes_fish.inference.model.observations import PRIOR_KINDS
 from bayes_fish.inference.model.parameters import name_and_case
 from bayes_fish.inputs.indices import Index
 
@@ -134,7 +135,7 @@ def identification(fit: StockFit, stock: StockDraws, own: bool) -> Analysis[Iden
     record = Identification(
         swept_q=own and bool(fit.design.swept_q),
         one_way=bool(indices) and all(map(one_way, indices)),
-        catch_only=own and all(source.kind in ("depletion", "unfished") for source in fit.design.sources),
+        catch_only=own and all(source.kind in (*PRIOR_KINDS, "unfished") for source in fit.design.sources),
         process_error=bool(fishery.process_sd.any()),
     )
     return Analysis.of(

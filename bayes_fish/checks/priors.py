@@ -15,6 +15,7 @@ from bayes_fish.findings.tables import Rows, Tabulator
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference import compat
 from bayes_fish.inference.fitting import StockFit
+from bayes_fish.inference.model.observations import PRIOR_KINDS
 from bayes_fish.inference.model.parameters import name_and_case
 from bayes_fish.inputs.priors import Prior
 
@@ -54,7 +55,7 @@ def _log_densities(fit: StockFit) -> tuple[Array, Array]:
                 np.log(values[name]) if given.low >= 0 else 0.0
             )
     for prediction in fit.predictions:
-        total = priors if prediction.kind == "depletion" else data
+        total = priors if prediction.kind in PRIOR_KINDS else data
         total += prediction.log_likelihood().sum(axis=0)
     return np.nan_to_num(priors), data
 

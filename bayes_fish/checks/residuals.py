@@ -99,9 +99,10 @@ def _index_checks(
     return checks
 
 
-def _process_checks(deviations: Array, sd: Array) -> list[Check]:
-    """The chance that fresh deviations would lean less to one side, or persist less."""
-    z, count = deviations / sd, len(deviations)
+def _process_checks(deviations: Array, sd: Array, correlation: Array | float) -> list[Check]:
+    """The chance that fresh deviations would lean less to one side, or persist less than the model allows."""
+    innovations = (deviations[1:] - correlation * deviations[:-1]) / np.sqrt(1 - correlation**2)
+    z, count = np.vstack([deviations[:1], innovations]) / sd, len(deviations)
     lean = float(special.ndtr(z.mean(axis=0) * count**0.5).mean())
     persistence = float(
         special.ndtr(-(z[1:] * z[:-1]).sum(axis=0) / np.sqrt((z[:-1] ** 2).sum(axis=0))).mean()
@@ -123,7 +124,7 @@ def _process_checks(deviations: Array, sd: Array) -> list[Check]:
             f"{SIGNIFICANCE} or more",
             persistence >= SIGNIFICANCE,
             "Good and bad years come in runs, so projections understate the risk. Productivity may have "
-            "shifted: try a later first_year.",
+            "shifted: try a later first_year, or a prior on process_correlation.",
         ),
     ]
 
@@ -131,7 +132,9 @@ def _process_checks(deviations: Array, sd: Array) -> list[Check]:
 def _series(tab: Tabulator, fit: StockFit, outside: FromOutside | None) -> Iterator[Part]:
     rng = generator(fit.study, "residuals")
     indices = sum(prediction.kind in ("index", "biomass") for prediction in fit.predictions)
-    priors = {} if outside else {(p.name, p.kind): p for p in stock_predictions(fit.design, fit.prior)}
+    priors = (
+        {} if outside else {(p.name, p.kind): p for p in stock_predictions(fit.design, fit.prior_predictive)}
+    )
     calibrated = bool(outside and any(name.startswith("observation") for name in outside.calibrated))
     for prediction in fit.predictions:
         found = prediction.observed - np.median(prediction.mean, axis=1)
@@ -157,7 +160,9 @@ def _process(tab: Tabulator, fit: StockFit) -> Iterator[Part]:
         known = ~np.isnan(values["process_deviation"][:, 0])  # outside draws have none for the first year
         deviations = by_draw(values["process_deviation"][known], year=fit.sample.years[known])
         yield tab.table("process_deviations", {"process_deviation": deviations})
-        yield from _process_checks(deviations.values, values["process_sd"])
+        yield from _process_checks(
+            deviations.values, values["process_sd"], values.get("process_correlation", 0.0)
+        )
 
 
 def residuals(tab: Tabulator, fit: StockFit, outside: FromOutside | None = None) -> Analysis[None]:

@@ -7,12 +7,12 @@ import numpy as np
 from bayes_fish.draws.stock import StockDraws, fishery_of, stock_draws
 from bayes_fish.fishery.swept_area import swept_catchability
 from bayes_fish.inference.fitting import PriceFit, cost_priors, generator
-from bayes_fish.inference.model.design import swept_q
+from bayes_fish.inference.model.design import swept_q, with_r_and_K
 from bayes_fish.inference.model.parameters import as_sd
 from bayes_fish.inference.model.predictive import prior_draws
 from bayes_fish.inference.model.price_design import price_design_of
 from bayes_fish.inference.sample import Sample
-from bayes_fish.inputs.defaults import gear_priors, prior
+from bayes_fish.inputs.defaults import correlation_prior, gear_priors, prior, size_name
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.priors import Prior
 from bayes_fish.inputs.study import Study
@@ -30,10 +30,14 @@ class PriorDraws:
 
 def _priors(study: Study) -> dict[str, Prior]:
     given = study.settings.priors
-    priors = {name: prior(study, name) for name in ("r", "K", "shape", "schooling")} | gear_priors(study)
+    priors = {
+        name: prior(study, name) for name in ("r", size_name(study), "shape", "schooling")
+    } | gear_priors(study)
     priors |= {
         name: found for name in ("q", "process_sd", "process_variance") if (found := getattr(given, name))
     }
+    if priors.keys() & {"process_sd", "process_variance"} and (correlation := correlation_prior(study)):
+        priors["process_correlation"] = correlation
     if study.settings.economics.initial_biomass:
         priors["initial_biomass"] = study.settings.economics.initial_biomass
     if study.demand:
@@ -70,6 +74,7 @@ def from_priors(study: Study) -> PriorDraws:
     values |= {as_sd(name): draws**0.5 for name, draws in values.items() if as_sd(name) != name}
     if priors["r"].schaefer:
         values["r"] = values["r"] * values["shape"] / 2
+    values = with_r_and_K(values)
     rates = data.present_catch_per_effort
     swept = bool(settings.swept_area) and bool(np.isfinite(rates).any())
     if "q" not in priors or priors["q"].is_flat:

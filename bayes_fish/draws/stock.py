@@ -17,6 +17,8 @@ from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.fitting import PriceFit, StockFit
 from bayes_fish.inputs.study import Study
 
+_COSTS = ("effort_cost", "crew_share")
+
 
 @dataclass(frozen=True)
 class StockDraws:
@@ -85,16 +87,12 @@ def _arrays(holder: Fishery | StockDraws) -> list[str]:
 def fishery_of(study: Study, values: dict[str, Array], q: Array | float, prices: PriceFit | None) -> Fishery:
     given: dict[str, Array] = {
         name: values[name]
-        for name in ("r", "K", "shape", "schooling", "process_sd", "effort_cost", "crew_share")
+        for name in ("r", "K", "shape", "schooling", "process_sd", "process_correlation", *_COSTS)
         if name in values
     }
     curve = None
     if prices:
-        given |= {
-            name: draws
-            for name, draws in prices.sample.values.items()
-            if name in ("effort_cost", "crew_share")
-        }
+        given |= {name: draws for name, draws in prices.sample.values.items() if name in _COSTS}
         curve = Demand(prices.form, *prices.design.coefficients(prices.sample.values))
     return Fishery.of(curve, study.settings.economics.objective, continuous=study.continuous, q=q, **given)
 

@@ -58,6 +58,7 @@ QUANTITIES = {
     "final_biomass": ("Final biomass", "{mass}"),
     "b_over_bmsy": ("B/Bmsy", ""),
     "f_over_fmsy": ("F/Fmsy", ""),
+    "harvest_rate": ("Harvest rate", ""),
     "catch": ("Catch", "{mass}"),
     "effort": ("Effort", "{effort}"),
     "surplus_catch": ("Surplus catch", "{mass}"),

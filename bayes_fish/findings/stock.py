@@ -3,6 +3,11 @@
 from bayes_fish.findings.facts import Facts, Frozen, Interval
 from bayes_fish.inputs.settings import Model
 
+REFIT = (
+    "This result should be refitted. Release 0.2.0 took the catch as given although effort is on record, "
+    'which makes fishing look lighter than it was. Run the study again with [model] driven_by = "effort".'
+)
+
 
 class IndexUsed(Frozen):
     name: str
@@ -11,10 +16,19 @@ class IndexUsed(Frozen):
     points: int
     creep: bool
     given_sd: bool
+    sd_by_year: bool = False
+    same_q_as: str | None = None
+    same_error_as: str | None = None
 
 
 class DepletionPrior(Frozen):
     year: int
+    prior: str
+
+
+class StatusPrior(Frozen):
+    quantity: str
+    when: str
     prior: str
 
 
@@ -33,6 +47,10 @@ class Description(Facts):
     survey_notes: tuple[str, ...]
     has_market: bool
     warnings: tuple[str, ...]
+    status_priors: tuple[StatusPrior, ...] = ()
+    catch_log_sd: tuple[float, float] | None = None  # its least and greatest, if it goes by year
+    correlated_deviations: bool = False
+    should_be_refitted: bool = False
 
 
 class Sampling(Facts):

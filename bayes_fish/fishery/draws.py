@@ -38,6 +38,7 @@ class Fishery:
     shape: Array
     continuous: Array
     process_sd: Array
+    process_correlation: Array
     q: Array
     schooling: Array
     effort_cost: Array
@@ -49,7 +50,7 @@ class Fishery:
     def of(cls, demand: Demand | None = None, objective: Objective = "profit", **given: Number) -> Self:
         """From numbers or arrays, broadcast together. Only r and K are required."""
         usual = {"shape": 2, "continuous": False, "process_sd": 0, "schooling": 1, "crew_share": 0}
-        values = usual | {"q": np.nan, "effort_cost": np.nan} | given
+        values = usual | {"process_correlation": 0, "q": np.nan, "effort_cost": np.nan} | given
         curve = (demand.a, demand.b, demand.c) if demand else ()
         shape = np.broadcast_shapes((1,), *(np.shape(value) for value in (*values.values(), *curve)))
 

@@ -8,7 +8,6 @@ import inspect
 import warnings
 from collections.abc import Callable
 from functools import cache
-from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -16,16 +15,12 @@ import xarray as xr
 
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.density.native import Target
+from bayes_fish.inference.imports import import_arviz
 
 _STATISTICS = ("diverging", "energy", "logp", "step_size", "n_steps", "depth", "mean_tree_accept")
 
 
-@cache
-def _arviz() -> ModuleType:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)  # ArviZ 0.23 announces its successor daily
-        import arviz
-    return arviz
+_arviz = cache(import_arviz)
 
 
 @cache
@@ -87,6 +82,28 @@ def run_nuts(
         name: np.stack([pyarrow.array(batch.column(name)).to_numpy(False)[-kept:] for batch in statistics])
         for name in _STATISTICS
     }
+
+
+def sample_pymc(model: Any, **settings: Any) -> tuple[dict[str, Array], dict[str, Array]]:
+    """`pm.sample` by nutpie, which needs no C compiler. Variables and statistics are by (chain, draw)."""
+    import pymc
+
+    modern = not pymc.__version__.startswith("5.")
+    options = {"nuts" if modern else "nuts_sampler_kwargs": _low_rank()}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # our own checks judge the run
+        trace = pymc.sample(
+            model=model,
+            nuts_sampler="nutpie",
+            progressbar=False,
+            compute_convergence_checks=False,
+            **options,
+            **settings,
+        )
+    found = trace["sample_stats"]
+    names = {"lp": "lp" if "lp" in found else "logp"} | {name: name for name in _STATISTICS if name != "logp"}
+    statistics = {name: found[own].values for name, own in names.items() if own in found}
+    return {str(name): draws.values for name, draws in trace["posterior"].data_vars.items()}, statistics
 
 
 def mixing(chains: Array) -> Array:

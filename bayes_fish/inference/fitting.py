@@ -105,6 +105,8 @@ def fit_prices(study: Study, form: DemandForm) -> Sample:
     costs = prior_draws(cost_priors(study), rng, count)
     if not (design.years.size and design.free):
         return Sample(prior_draws(design.priors, rng, count) | costs)
+    if form != study.demand:  # a rival, which is only compared
+        sampler = sampler.model_copy(update={"engine": "compiled"})
     sample = sample_prices(design, sampler)
     return replace(sample, values=sample.values | costs)
 

@@ -38,7 +38,8 @@ class Sample:
 
     @property
     def method(self) -> str:
-        return "hopping" if "hop_accept" in self.statistics else "nuts"
+        """As it is saved. Mixture Metropolis is "hopping"."""
+        return "hopping" if "hop_accept" in self.statistics else "pymc" if "lp" in self.statistics else "nuts"
 
     def groups(self) -> dict[str, xr.Dataset]:
         """Fixed values go to `constant_data`, where they do not upset ArviZ's diagnostics."""

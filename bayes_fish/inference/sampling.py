@@ -7,10 +7,13 @@ models that a mixture proposes badly, and demand.
 import logging
 from collections.abc import Iterator
 from dataclasses import replace
+from importlib import import_module
 from itertools import islice
+from types import ModuleType
 
 import numpy as np
 
+from bayes_fish.inference.imports import prepare_pymc
 from bayes_fish.inference.model.design import Design
 from bayes_fish.inference.model.price_design import PriceDesign
 from bayes_fish.inference.sample import Sample
@@ -36,6 +39,12 @@ def _first_sound(runs: Iterator[Sample], retries: int) -> Sample:
     return min(tried, key=lambda entry: entry[0])[1]
 
 
+def _pymc_runs() -> ModuleType:
+    """PyMC takes seconds to import, so it waits until it is asked for."""
+    prepare_pymc()
+    return import_module("bayes_fish.inference.samplers.pymc_runs")
+
+
 def _stock_runs(design: Design, settings: Sampler, rng: np.random.Generator) -> Iterator[Sample]:
     # With no process error, the errors in the catch are the path, and nothing approximates them.
     suits = 0 < len(design.free) <= _MOST_PROPOSED and not (design.deterministic and design.catch_error)
@@ -47,13 +56,11 @@ def _stock_runs(design: Design, settings: Sampler, rng: np.random.Generator) -> 
 
 
 def sample_stock(design: Design, settings: Sampler) -> Sample:
-    return _first_sound(
-        _stock_runs(design, settings, np.random.default_rng([settings.seed, 0])), settings.retries
-    )
+    runs = _pymc_runs().pymc_stock_runs if settings.engine == "pymc" else _stock_runs
+    return _first_sound(runs(design, settings, np.random.default_rng([settings.seed, 0])), settings.retries)
 
 
 def sample_prices(design: PriceDesign, settings: Sampler) -> Sample:
     """The design must have prices, and a free parameter."""
-    return _first_sound(
-        price_runs(design, settings, np.random.default_rng([settings.seed, 1])), settings.retries
-    )
+    runs = _pymc_runs().pymc_price_runs if settings.engine == "pymc" else price_runs
+    return _first_sound(runs(design, settings, np.random.default_rng([settings.seed, 1])), settings.retries)

@@ -24,7 +24,6 @@ class StockPaths(NamedTuple):
     fished: Array
     end: Array
     catch: Array
-    latent: Array
 
 
 def _stock_values(design: Design, out: StockPaths) -> dict[str, Array]:

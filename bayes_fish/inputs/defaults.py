@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bayes_fish.fishery import growth
 from bayes_fish.fishery.cost import budget_cost
 from bayes_fish.fishery.demand import PARAMETERS
 from bayes_fish.fishery.growth import SHAPES
@@ -14,9 +15,11 @@ from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.indices import Index
 from bayes_fish.inputs.prior_forms import parse_prior
 from bayes_fish.inputs.priors import Prior
+from bayes_fish.inputs.settings import correlation
 from bayes_fish.inputs.study import Study
 
 _WRITTEN_WHOLE = ("model", "economics", "projection", "decision", "sampler")
+_SIGNED = ("price_trend", "process_correlation")
 _RECENT_YEARS = 5  # the economics are at the last year's prices, so those set the scale
 
 
@@ -45,7 +48,7 @@ def _feature(study: Study, name: str) -> float:
 
 def _default(section: str, name: str, scale: float = 1.0) -> Prior:
     entry = {key: value for key, value in prior_set("defaults")[section][name].items() if key != "times"}
-    return replace(parse_prior(entry, signed=name == "price_trend").scaled(scale), default=True)
+    return replace(parse_prior(entry, signed=name in _SIGNED).scaled(scale), default=True)
 
 
 def _budget(study: Study) -> Prior | None:
@@ -61,10 +64,20 @@ def _budget(study: Study) -> Prior | None:
     return Prior(family, cost, float(log_sd_from_cv(vessel.cv)), source=source, reason=reason)  # type: ignore[arg-type]
 
 
+def _implied_capacity(study: Study, msy: Prior) -> Prior:
+    """Roughly what priors on MSY and r say of K. It only sets scales: no model has it as a prior."""
+    r, m = prior(study, "r"), prior(study, "shape").median
+    log_sd = np.hypot(*(np.diff(np.log(given.quantile([0.16, 0.84])))[0] / 2 for given in (msy, r)))
+    K = msy.median / growth.msy(r.median * (m / 2 if r.schaefer else 1), 1.0, m)
+    return Prior("lognormal" if log_sd else "fixed", float(K), float(log_sd))
+
+
 def optional_prior(study: Study, name: str) -> Prior | None:
     """None where the study gives no prior and has no data to scale a default by."""
     if given := getattr(study.settings.priors, name):
         return given
+    if name == "K" and study.settings.priors.msy:
+        return _implied_capacity(study, study.settings.priors.msy)
     if name == "effort_cost" and (budget := _budget(study)):
         return budget
     conventions = {"schooling": 1.0, "crew_share": 0.0, "shape": SHAPES.get(study.growth)}
@@ -85,6 +98,23 @@ def error_prior(study: Study, error: str) -> tuple[str, Prior]:
     """The name and prior of the "process" or "observation" error: an sd or a variance, as given."""
     name = f"{error}_sd" if getattr(study.settings.priors, f"{error}_sd") else f"{error}_variance"
     return name, prior(study, name)
+
+
+def size_name(study: Study) -> str:
+    """The prior that sets the stock's size."""
+    return "msy" if study.settings.priors.msy else "K"
+
+
+def correlation_prior(study: Study) -> Prior | None:
+    """None if the process deviations are independent, as in a study that states only their size."""
+    priors = study.settings.priors
+    found, size = priors.process_correlation, priors.process_sd or priors.process_variance
+    if found and found.default and size and not size.default:
+        return None
+    if not found and not size and "process_correlation" in prior_set("defaults")["priors"]:
+        found = correlation(_default("priors", "process_correlation"))
+    independent = not found or (found.is_fixed and found.a == 0) or (size and size.is_fixed and size.a == 0)
+    return None if independent or not study.settings.model.process_error else found
 
 
 def driving_index(study: Study) -> str | None:
@@ -112,13 +142,15 @@ def gear_priors(study: Study) -> dict[str, Prior]:
 def resolved(study: Study) -> Study:
     """The study with its defaults written in, so that peels, variants and later releases use the same."""
     settings, data = study.settings, study.observed
-    names = ["r", "K", "initial_depletion"] + ["shape"] * (study.growth == "pella")
+    names = ["r", size_name(study), "initial_depletion"] + ["shape"] * (study.growth == "pella")
     names += [error_prior(study, "process")[0]] * settings.model.process_error
     names += [error_prior(study, "observation")[0]] * bool(data.indices) + ["survey_sd"] * bool(data.surveys)
     if study.demand:
         names += [*PARAMETERS[study.demand]] + ["effort_cost"] * (settings.vessel is None)
         names += ["price_sd"] * bool(data.priced.any()) + ["price_trend"] * settings.model.price_trend
     priors = {name: found.entry() for name in names if (found := optional_prior(study, name))}
+    if correlated := correlation_prior(study):
+        priors["process_correlation"] = correlated.entry()
     gear = {name: found.entry() for name, found in gear_priors(study).items() if found.default}
     whole = {
         name: getattr(settings, name).model_dump(mode="json", exclude_none=True) for name in _WRITTEN_WHOLE

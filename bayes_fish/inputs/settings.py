@@ -1,15 +1,18 @@
 """Every section and key of a study file. docs/study-file.md says what each means."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from bayes_fish.fishery.demand import DemandForm
+from bayes_fish.inputs.by_year import year_keys
 from bayes_fish.inputs.files import DataSource
 from bayes_fish.inputs.files.source import FileEntry, Where
 from bayes_fish.inputs.gear import SweptArea
 from bayes_fish.inputs.limits import MOST_DRAWS
 from bayes_fish.inputs.prior_forms import Fraction, NotNegative, Positive, Signed
+from bayes_fish.inputs.priors import Prior
 from bayes_fish.inputs.series import Section, Units
 
 
@@ -35,7 +38,19 @@ Spread = Annotated[float, Field(ge=0, le=3)]
 Year = Annotated[int, Field(ge=0, le=3000)]
 Timing = Rate | Literal["mean"]
 Tails = Annotated[Literal["normal", "student_t"], Lower]
+ByYear = Annotated[dict[str, Annotated[float, Field(gt=0, le=1000)]], BeforeValidator(year_keys), Frozen]
 Anchor = Literal["both", "swept_area", "surveys", "neither"]
+
+
+def correlation(prior: Prior) -> Prior:
+    """A normal prior is cut to lie between -1 and 1. Any other must lie there already."""
+    if prior.family == "normal":
+        prior = replace(prior, low=max(prior.low, -1.0), high=min(prior.high, 1.0))
+    if not (abs(prior.a) < 1 if prior.is_fixed else -1 <= prior.low < prior.high <= 1):
+        raise ValueError(
+            'a correlation lies between -1 and 1. Give a number, or dist = "beta", "uniform" or "normal".'
+        )
+    return prior
 
 
 class Model(Section):
@@ -43,9 +58,11 @@ class Model(Section):
     dynamics: Annotated[Literal["annual", "continuous"], Lower] = "annual"
     dynamics_reason: str = ""
     driven_by: Annotated[Literal["effort", "catch"], Lower] | None = None
+    driver_presumed: bool = False
     demand: Annotated[DemandForm, Lower] | None = None
     price_trend: bool = False
     catch_log_sd: Rate = 0.0
+    catch_sd_factor: ByYear = _EMPTY
     fixed_observation_sd: Spread = 0.0
     process_error: bool = True
     observation_error: Tails = "normal"
@@ -58,12 +75,14 @@ class Model(Section):
 class Priors(Section):
     r: Positive | None = None
     K: Positive | None = None
+    msy: Positive | None = None
     shape: Positive | None = None
     initial_depletion: Positive | None = None
     q: Positive | None = None
     schooling: Positive | None = None
     process_sd: NotNegative | None = None
     process_variance: NotNegative | None = None
+    process_correlation: Annotated[Signed, AfterValidator(correlation)] | None = None
     observation_sd: NotNegative | None = None
     observation_variance: NotNegative | None = None
     survey_sd: NotNegative | None = None
@@ -91,6 +110,9 @@ class IndexOptions(Section):
     q: Positive | None = None
     observation_sd: NotNegative | None = None
     missing_sd: Spread | None = None
+    sd_factor: ByYear = _EMPTY
+    same_q_as: str | None = None
+    same_error_as: str | None = None
 
 
 class Stratum(Section):
@@ -158,6 +180,45 @@ class Depletion(Section):
                 'or by dist = "gamma" with mean and sd.'
             )
         return self
+
+
+class Status(Section):
+    year: Year | None = None
+    years: tuple[Year, Year] | None = None
+    b_over_bmsy: Positive | None = None
+    f_over_fmsy: Positive | None = None
+    harvest_rate: Positive | None = None
+
+    @model_validator(mode="after")
+    def _when_and_what(self) -> Self:
+        if (self.year is None) == (self.years is None) or self.period[0] > self.period[1]:
+            raise ValueError("give either year, or years = [first, last].")
+        if not self.priors:
+            raise ValueError(
+                "give a prior on b_over_bmsy, f_over_fmsy or harvest_rate, as in "
+                "b_over_bmsy = { low = 0.3, high = 0.8 }."
+            )
+        for name, prior in self.priors.items():
+            if prior.family not in ("lognormal", "gamma"):
+                raise ValueError(
+                    f"give {name} by low and high, by median and cv or log_sd, or by "
+                    'dist = "gamma" with mean and sd.'
+                )
+        if self.harvest_rate and self.harvest_rate.median > 3:
+            raise ValueError("harvest_rate is the catch over the biomass. Write 20% as 0.2.")
+        return self
+
+    @property
+    def period(self) -> tuple[int, int]:
+        return self.years or (self.year or 0, self.year or 0)
+
+    @property
+    def when(self) -> str:
+        return " to ".join(map(str, dict.fromkeys(self.period)))
+
+    @property
+    def priors(self) -> dict[str, Prior]:
+        return {name: prior for name, prior in self if isinstance(prior, Prior)}
 
 
 class Economics(Section):
@@ -269,6 +330,7 @@ class Ices(Section):
 
 
 class Sampler(Section):
+    engine: Annotated[Literal["compiled", "pymc"], Lower] = "compiled"
     draws: int = Field(default=1000, ge=10)
     chains: int = Field(default=4, ge=2, le=64)
     tune: int = Field(default=150, ge=20, le=100_000)
@@ -304,6 +366,7 @@ class Settings(Section):
     priors: Priors = Priors()
     index: Annotated[dict[str, IndexOptions], Frozen] = _EMPTY
     depletion: tuple[Depletion, ...] = Field(default=(), max_length=100)
+    status: tuple[Status, ...] = Field(default=(), max_length=100)
     swept_area: SweptArea | None = None
     survey: tuple[Survey, ...] = Field(default=(), max_length=200)
     economics: Economics = Economics()

@@ -190,6 +190,7 @@ class Study:
         series = [replace(s, points=tuple(p for p in s.points if p.year <= year)) for s in self.stock.series]
         kept = {
             "survey": tuple(s for s in self.settings.survey if s.unfished or (s.year or 0) <= year),
+            "status": tuple(prior for prior in self.settings.status if prior.period[1] <= year),
             "depletion": tuple(prior for prior in self.settings.depletion if prior.year <= year),
         }
         return Study(

@@ -12,6 +12,7 @@ from bayes_fish.inputs.settings import Settings
 
 # Keys that say the same thing in two ways: giving one replaces an inherited other.
 ALTERNATIVES = (
+    {"K", "msy"},
     {"process_sd", "process_variance"},
     {"observation_sd", "observation_variance"},
     *({key, *others} for key, (_, others) in OTHER_UNITS.items()),
@@ -83,6 +84,16 @@ def _fault(error: Any) -> str:
     return f"{_place(location)}: {shown} cannot be used. {error['msg'].replace('Input', 'It', 1)}."
 
 
+def _sharing_faults(settings: Settings) -> Iterator[str]:
+    for name, options in settings.index.items():
+        for key, own in (("same_q_as", "q"), ("same_error_as", "observation_sd")):
+            place, other = f'[index."{name}"] {key}', getattr(options, key)
+            if other and getattr(options, own):
+                yield f"{place}: this index also has its own {own}. Give that prior to '{other}' instead."
+            if other in settings.index and getattr(settings.index[other], key):
+                yield f"{place}: '{other}' has a {key} itself. Let all name one index that has none."
+
+
 def _contradictions(settings: Settings) -> Iterator[str]:
     priors, model = settings.priors, settings.model
     given = {name for name, prior in priors if prior is not None}
@@ -106,6 +117,10 @@ def _contradictions(settings: Settings) -> Iterator[str]:
             yield f"[[{section}]]: two are named '{name}'. Give each its own name."
     if reserved := {variant.name for variant in settings.variant} & {"base", "ensemble"}:
         yield f"[[variant]]: '{min(reserved)}' is the name of a fit that the results already have. Rename it."
+    beliefs = [f"{name} in {status.when}" for status in settings.status for name in status.priors]
+    for belief in sorted({belief for belief in beliefs if beliefs.count(belief) > 1}):
+        yield f"[[status]]: there are two priors on {belief}. Keep one."
+    yield from _sharing_faults(settings)
     rates = settings.economics.discount_rates
     if len(set(rates)) < len(rates):
         yield "[economics] discount_rates: a rate appears twice. Remove one."

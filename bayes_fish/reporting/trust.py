@@ -8,6 +8,7 @@ from bayes_fish.findings.advice import ModelError
 from bayes_fish.findings.check import Check
 from bayes_fish.findings.economics import CostBasis, Economics
 from bayes_fish.findings.stock import (
+    REFIT,
     Alternatives,
     Anchors,
     Assumptions,
@@ -96,6 +97,8 @@ def _meaning(check: Check) -> tuple[int, str]:
 
 
 def _doubts(view: View) -> Iterator[str]:
+    if view.study.should_be_refitted:
+        yield REFIT
     if undetermined(view):
         yield "The data cannot tell a depleted stock from a lightly fished one."
     if FromPriors in view:

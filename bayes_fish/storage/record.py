@@ -1,6 +1,7 @@
 """What a result holds, and the three files from which it reopens."""
 
 import json
+import logging
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from itertools import count
@@ -13,8 +14,10 @@ import xarray as xr
 
 from bayes_fish.findings.analysis import Findings
 from bayes_fish.findings.check import Check
+from bayes_fish.findings.stock import REFIT
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.convergence import Convergence
+from bayes_fish.inference.model.design import should_be_refitted
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inputs.series import Point, Series, Stock
 from bayes_fish.inputs.study import Study
@@ -22,6 +25,10 @@ from bayes_fish.inputs.validation import validated
 
 FORMAT = 2
 OLDEST_FORMAT = 1
+PRESUMED: dict[str, dict[str, Any]] = {  # by format 1
+    "model": {"driven_by": "catch", "driver_presumed": True},
+    "priors": {"process_correlation": 0.0},
+}
 FINDINGS, POSTERIOR, FITS = "findings.json", "posterior.nc", "fits.npz"
 
 
@@ -111,7 +118,10 @@ def _read_samples(path: Path, outlines: dict[str, Any]) -> dict[str, Sample]:
 
 
 def _from_format_1(content: dict[str, Any]) -> dict[str, Any]:
-    """Format 1 lists the names of a sample's arrays, which fits.npz holds in that order after its years."""
+    """Format 1 lists the names of a sample's arrays, which fits.npz holds in that order after its years.
+
+    Its fits took the catch as given and the process deviations as independent, which its study now says.
+    """
     arrays = (f"arr_{number}" for number in count())
     fits = {
         key: outline
@@ -119,7 +129,10 @@ def _from_format_1(content: dict[str, Any]) -> dict[str, Any]:
         | {part: {name: next(arrays) for name in outline[part]} for part in ("values", "statistics")}
         for key, outline in content["fits"].items()
     }
-    return content | {"fits": fits}
+    study = dict(content["study"])
+    for section, entries in PRESUMED.items() if fits else ():
+        study[section] = study.get(section, {}) | entries
+    return content | {"fits": fits, "study": study}
 
 
 def read_record(folder: Path, run: Mapping[str, Any]) -> Record:
@@ -133,6 +146,10 @@ def read_record(folder: Path, run: Mapping[str, Any]) -> Record:
             for name, kind, points in saved["series"]
         )
         stock = Stock(saved["name"], series, settings.units, tuple(saved["warnings"]))
+    study = Study(settings, stock, str(folder))
+    if should_be_refitted(study):
+        content["facts"]["should_be_refitted"] = True
+        logging.getLogger("bayes_fish").warning(REFIT)
     tables = {name: pd.DataFrame(columns) for name, columns in content["tables"].items()}
     findings = Findings(
         content["level"],
@@ -144,4 +161,4 @@ def read_record(folder: Path, run: Mapping[str, Any]) -> Record:
     samples = _read_samples(folder / FITS, content["fits"]) if content["fits"] else {}
     groups = _read_tree(folder / POSTERIOR) if POSTERIOR in run["files"] else {}
     head = {key: value for key, value in run.items() if key not in ("files", "checks")}
-    return Record(Study(settings, stock, str(folder)), findings, samples, groups, head)
+    return Record(study, findings, samples, groups, head)

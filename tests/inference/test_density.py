@@ -2,22 +2,23 @@
 other, for every option.
 """
 
+from itertools import islice
+
 import numpy as np
 import pytensor
 import pytest
-from bayes_fish.inference.hop_runs import hop_runs, hop_target
-from bayes_fish.inference.nuts_runs import stock_runs
-from bayes_fish.inference.price_density import price_target, slots
 from numpy.testing import assert_allclose
 from pymc.model.transform.conditioning import remove_value_transforms
 
 from bayes_fish import Study, pymc_model, simulate
 from bayes_fish.fishery.demand import FORMS
-from bayes_fish.inference import compat
-from bayes_fish.inference.density.stock_target import Guide, outputs, starting_points, stock_target
+from bayes_fish.inference.density.price_density import price_target, slots
+from bayes_fish.inference.density.stock_target import path_target, starting_points, stock_paths, stock_target
 from bayes_fish.inference.model.design import design_of
 from bayes_fish.inference.model.price_design import price_design_of
 from bayes_fish.inference.model.pymc_model import build
+from bayes_fish.inference.samplers.metropolis_runs import metropolis_runs
+from bayes_fish.inference.samplers.nuts_runs import nuts_runs
 
 SPREAD = {"median": 0.9, "log_sd": 0.1}
 GEAR = {
@@ -32,6 +33,8 @@ SURVEYS = [
     {"unfished": True, "value": 12_000},
 ]
 CONTINUOUS = {"dynamics": "continuous"}
+EFFORT = CONTINUOUS | {"driven_by": "effort"}
+FLEET = {"economics": {"index": "index_1"}}
 OPTIONS = {
     "plain": {},
     "fox": {"model": {"growth": "fox"}},
@@ -68,6 +71,35 @@ OPTIONS = {
             {"year": 1997, "dist": "gamma", "mean": 0.6, "sd": 0.1},
         ]
     },
+    "effort": {"model": EFFORT, **FLEET},
+    "effort, pella and schooling": {
+        "model": EFFORT | {"growth": "pella"},
+        "priors": {"schooling": SPREAD},
+        **FLEET,
+    },
+    "effort and catch error": {
+        "model": EFFORT | {"catch_log_sd": 0.1, "catch_sd_factor": {1992: 3}},
+        **FLEET,
+    },
+    "effort with no process error": {"model": EFFORT | {"process_error": False}, **FLEET},
+    "effort in mid-year": {"model": {"driven_by": "effort"}, "index": {"index_1": {"timing": 0.5}}, **FLEET},
+    "correlation and msy": {
+        "priors": {
+            "process_correlation": {"dist": "normal", "mean": 0.5, "sd": 0.2},
+            "process_sd": {"median": 0.1, "log_sd": 0.2},
+            "msy": {"median": 1200, "log_sd": 0.3},
+        }
+    },
+    "status": {
+        "model": CONTINUOUS,
+        "status": [
+            {"year": 1998, "b_over_bmsy": {"low": 0.8, "high": 2}},
+            {"year": 1993, "f_over_fmsy": {"low": 0.2, "high": 0.9}},
+            {"years": [1992, 1996], "harvest_rate": {"dist": "gamma", "mean": 0.12, "sd": 0.04}},
+            {"years": [1990, 1994], "b_over_bmsy": {"low": 1, "high": 2}},
+        ],
+    },
+    "shared": {"index": {"index_2": {"same_error_as": "index_1", "sd_factor": {"1990-1993": 2}}}},
     "prior families": {
         "priors": {
             "r": {"dist": "gamma", "mean": 0.5, "sd": 0.1},
@@ -132,30 +164,24 @@ def assert_same_density(target, model, point_of, points, symbolic=True):
 
 @pytest.mark.parametrize(
     "option",
-    [pytest.param(name, marks=[pytest.mark.quick] * (name in ("plain", "continuous"))) for name in OPTIONS],
+    [pytest.param(name, marks=[pytest.mark.quick] * (name in ("plain", "effort"))) for name in OPTIONS],
 )
 def test_stock_density(frame, option):
     study, rng = Study.load(frame, **OPTIONS[option]), np.random.default_rng(0)
     design = design_of(study)
-    years, free = len(design.years) + 1, len(design.free)
-    guide = Guide(
-        rng.uniform(20, 80, years),
-        rng.uniform(0, 1, years),
-        np.full(years, -0.3),
-        np.full(years, -1.0),
-        rng.normal(0, 0.05, (years + 1, free)),
-    )
-    others = [] if design.deterministic else [stock_target(design, guide), hop_target(design)]
-    for target in [stock_target(design), *others]:
+    target, years = stock_target(design), len(design.years)
 
-        def point_of(z, target=target):
-            out = outputs(design, target, z[None])
-            point = dict(as_pymc(name, out.values[name][0], design.priors[name]) for name in design.free)
-            point |= {} if design.deterministic else {"latent": out.latent[0]}
-            return point | ({"catch_error": z[1 - years :]} if design.catch_log_sd else {})
+    def point_of(z):
+        out = stock_paths(design, target, z[None])
+        point = dict(as_pymc(name, out.values[name][0], design.priors[name]) for name in design.free)
+        point |= {} if design.deterministic else {"latent": out.fished[0]}
+        return point | ({"catch_error": z[-years:]} if design.catch_error else {})
 
-        points, nested = starting_points(design, target, rng, 3), design.deterministic and design.continuous
-        assert_same_density(target, pymc_model(study), point_of, points, symbolic=not nested)
+    points, nested = starting_points(design, target, rng, 3), design.deterministic and design.continuous
+    assert_same_density(target, pymc_model(study), point_of, points, symbolic=not nested)
+    whole, of_path = target.evaluate(points), path_target(design).target.evaluate(points)
+    assert_allclose(of_path[0], whole[0])
+    assert_allclose(of_path[1][:, len(design.free) :], whole[1][:, len(design.free) :], atol=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -174,22 +200,28 @@ def test_price_density(form, priors):
     assert_same_density(target, build(None, design, {}), point_of, points)
 
 
-def _below(sample, names, cuts):
-    """The share of draws below each cut, and its Monte Carlo variance."""
-    draws = np.stack(
-        [sample.values[name] for name in names] + list(sample.values["b_over_bmsy"][[0, -2, -1]])
+def _quantities(design, sample):
+    return np.stack(
+        [*(sample.values[name] for name in design.free), *sample.values["b_over_bmsy"][[0, -2, -1]]]
     )
-    cuts = np.quantile(draws, [0.1, 0.5, 0.9], axis=1)[..., None] if cuts is None else cuts
-    below = (draws < cuts).reshape(-1, sample.chains, len(sample) // sample.chains).astype(float)
-    return cuts, below.mean(axis=(1, 2)), below.var(axis=(1, 2)) / compat.mixing(below)[1]
 
 
-@pytest.mark.parametrize("option", [name for name in OPTIONS if "no process error" not in name])
-def test_hopping_and_nuts_find_the_same_posterior(frame, option):
-    study, rng = Study.load(frame, **OPTIONS[option]), np.random.default_rng(0)
-    design, settings = design_of(study), study.settings.sampler
-    hopped = next(hop_runs(design, settings, rng))
-    glided = next(stock_runs(design, settings, rng))
-    cuts, one, one_variance = _below(hopped, design.free, None)
-    _, other, other_variance = _below(glided, design.free, cuts)
-    assert (abs(one - other) < 4.5 * np.sqrt(one_variance + other_variance)).all()  # 400 such in all
+@pytest.mark.parametrize("option", OPTIONS)
+def test_mixture_metropolis_and_nuts_find_the_same_posterior(frame, option):
+    """Both must converge. At their least ESS of 400, the tolerance is three standard errors of a difference.
+
+    NUTS is given a stock that is plainly large enough for its catch, as it diverges near a collapse.
+    """
+    sections = OPTIONS[option]
+    size = {} if "msy" in sections.get("priors", {}) else {"K": {"median": 12_000, "log_sd": 0.15}}
+    firm = {"r": {"median": 0.5, "log_sd": 0.2}, "initial_depletion": SPREAD, **size}
+    study = Study.load(frame, **sections).replace(priors=firm)
+    design, found = design_of(study), []
+    for runs in (metropolis_runs, nuts_runs):
+        attempts = islice(runs(design, study.settings.sampler, np.random.default_rng(0)), 4)
+        sample = next((sample for sample in attempts if sample.converged), None)
+        assert sample, f"{runs.__name__} did not converge"
+        found.append(_quantities(design, sample))
+    shares = np.array([0.1, 0.5, 0.9])[:, None]
+    below = (found[1] < np.quantile(found[0], shares[:, 0], axis=1)[..., None]).mean(axis=2)
+    assert (abs(below - shares) < 3 * np.sqrt(2 * shares * (1 - shares) / 400)).all()

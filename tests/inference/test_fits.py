@@ -4,7 +4,6 @@ import arviz
 import numpy as np
 import pandas as pd
 import pytest
-from bayes_fish.inference.hop_runs import hop_runs
 from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.integrate import solve_ivp
@@ -14,6 +13,7 @@ import bayes_fish
 from bayes_fish.advice.prices import pointwise_loo
 from bayes_fish.inference import compat
 from bayes_fish.inference.model.design import design_of
+from bayes_fish.inference.samplers.nuts_runs import nuts_runs
 
 # Meyer and Millar's model in a long JAGS run: 2.5%, median and 97.5%.
 ALBACORE = {
@@ -46,9 +46,9 @@ def test_albacore_gives_the_published_posterior(root, pick):
 
 
 @pytest.mark.quick
-def test_hopping_chains_give_it_too(root):
+def test_nuts_gives_it_too(root):
     study = bayes_fish.Study.load(root / "data/albacore/published.toml", sampler={"draws": 2500})
-    sample = next(hop_runs(design_of(study), study.settings.sampler, np.random.default_rng(0)))
+    sample = next(nuts_runs(design_of(study), study.settings.sampler, np.random.default_rng(0)))
     assert sample.converged
     for name, (lower, median, upper) in ALBACORE.items():
         assert np.median(sample.values[name]) == pytest.approx(median, rel=0.03)
@@ -80,7 +80,7 @@ def test_two_far_modes_get_the_weights_that_quadrature_gives(median):
 
 
 @pytest.mark.quick
-def test_hopping_chains_do_not_depend_on_the_number_of_cores(monkeypatch):
+def test_chains_do_not_depend_on_the_number_of_cores(monkeypatch):
     results = []
     for cores in "13":
         monkeypatch.setenv("BAYES_FISH_CORES", cores)

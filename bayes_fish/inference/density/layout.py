@@ -31,7 +31,7 @@ POINT = _record(
     "before after fished of_catch",
     "weight_before weight_after weight_fished log_value log_sd sd_factor elapsed",
 )
-OUTPUTS = ("start", "fished", "end", "catch", "latent")  # by year, after the parameters
+OUTPUTS = ("start", "fished", "end", "catch")  # by year, after the parameters
 
 
 @inner

@@ -14,7 +14,7 @@ import numba
 import numpy as np
 
 from bayes_fish.fishery.compiled import inner
-from bayes_fish.fishery.maths import Array, exp, log
+from bayes_fish.fishery.maths import Array, Number, exp, log
 from bayes_fish.inference.density.duals import inputs
 from bayes_fish.inference.density.layout import HEAD, OUTPUTS, tables
 from bayes_fish.inference.density.native import BROKEN, as_pointer, status
@@ -34,17 +34,16 @@ class _Year(NamedTuple):
     fished: Var
     end: Var
     catch: Var
-    latent: Var
     catch_error: Var
 
 
 @inner
-def _path(z: Array, head: Any, years: Any, values: Any, tape: int) -> tuple[Any, Var]:
+def _path(z: Array, head: Any, years: Any, values: Any, tape: int) -> tuple[Any, Number]:
     """Each year and the one after the last, with the log density of the process and of the catch errors."""
     count, free, zero = len(years), head["n_free"], fixed(0.0)
     sd, correlation, expected = values[PROCESS_SD], values[CORRELATION], log(values[INITIAL])
     correlated = correlation.value != 0.0 or correlation.node != 0
-    path = [_Year(zero, zero, zero, zero, zero, zero)] * (count + 1)
+    path = [_Year(zero, zero, zero, zero, zero)] * (count + 1)
     total = first = later = carried = zero
     for t in range(count + 1):
         latent = expected if head["deterministic"] else input_of(tape, z, free + t)
@@ -69,7 +68,7 @@ def _path(z: Array, head: Any, years: Any, values: Any, tape: int) -> tuple[Any,
                 jacobian = recorded(step.jacobian, latent, catch, r, m)
                 feedback = recorded(step.feedback, latent, catch, r, m) if head["feedback"] else zero
                 total = total + transitions.log_jacobian(jacobian, feedback, values[SCHOOLING])
-        path[t], deviation = _Year(start, fished, end, catch, latent, error), start - expected
+        path[t], deviation = _Year(start, fished, end, catch, error), start - expected
         innovation = deviation - carried if correlated else deviation
         if t:
             later = later + innovation * innovation
@@ -82,7 +81,7 @@ def _path(z: Array, head: Any, years: Any, values: Any, tape: int) -> tuple[Any,
 
 
 @inner
-def _level(point: Any, path: Any, later: int) -> Var:
+def _level(point: Any, path: Any, later: int) -> Number:
     """Only those of the three neighbours that have weight need exist."""
     level = fixed(0.0)
     if point["weight_before"] != 0.0:
@@ -95,7 +94,7 @@ def _level(point: Any, path: Any, later: int) -> Var:
 
 
 @inner
-def _mean_level(source: Any, point: Any, path: Any) -> Var:
+def _mean_level(source: Any, point: Any, path: Any) -> Number:
     total = fixed(0.0)
     for k in range(source["span"]):
         term = exp(_level(point, path, k))
@@ -104,7 +103,7 @@ def _mean_level(source: Any, point: Any, path: Any) -> Var:
 
 
 @inner
-def _log_likelihood(source: Any, points: Any, values: Any, path: Any) -> Var:
+def _log_likelihood(source: Any, points: Any, values: Any, path: Any) -> Number:
     intercept, power, creep = source_line(source, values)
     total = precision = log_height = fixed(0.0)
     log_sd = sd_factor = math.nan
@@ -132,7 +131,7 @@ def log_density(size: int, z_address: Any, gradient_address: Any, result: Any, h
     z, gradient = numba.carray(z_address, size), numba.carray(gradient_address, size)
     years, sources, points = tables(head)
     tape = new_tape(size, head["n_edges"])
-    address = np.int64(tape.ctypes.data)
+    address: Any = np.int64(tape.ctypes.data)
 
     values, total = parameter_values(z, head, 0 if head["path_only"] else address)
     path, process = _path(z, head, years, values, address)

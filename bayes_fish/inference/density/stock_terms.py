@@ -8,7 +8,7 @@ import numpy as np
 
 from bayes_fish.fishery.compiled import inner
 from bayes_fish.fishery.dynamics import rate_for_catch
-from bayes_fish.fishery.maths import Array, exp, log
+from bayes_fish.fishery.maths import Array, Number, exp, log
 from bayes_fish.fishery.swept_area import KM_PER_METRE
 from bayes_fish.inference.density.coordinates import ENTRY, enter
 from bayes_fish.inference.density.duals import constant, inputs
@@ -23,7 +23,7 @@ _IN_STOCK = len(STOCK)
 
 
 @inner
-def parameter_values(z: Array, head: Any, tape: int) -> tuple[Any, Var]:
+def parameter_values(z: Array, head: Any, tape: int) -> tuple[Any, Number]:
     """A list of the parameters, and their log prior. With a `tape` of 0 they are constants.
 
     Each is in the form that the model takes: r, K, and sds. The gear's q follows them, and last
@@ -58,7 +58,7 @@ def parameter_values(z: Array, head: Any, tape: int) -> tuple[Any, Var]:
 
 
 @inner
-def source_line(source: Any, values: Any) -> tuple[Var, Var, Var]:
+def source_line(source: Any, values: Any) -> tuple[Number, Number, Number]:
     """The mean of a point's ln value is intercept + power level + creep elapsed. Returns those three."""
     power = values[SCHOOLING] if source["schools"] else fixed(1.0)
     intercept = power * log_unit(source["unit"], values[R], values[K], values[SHAPE])

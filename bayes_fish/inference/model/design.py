@@ -14,9 +14,16 @@ from bayes_fish.fishery.swept_area import GEAR_POWERS, swept_catchability
 from bayes_fish.inference.model import parameters
 from bayes_fish.inference.model.observations import Source
 from bayes_fish.inference.model.parameters import STOCK, as_sd
-from bayes_fish.inference.model.sources import index_sources, status_sources, survey_sources
+from bayes_fish.inference.model.sources import (
+    fleet_q,
+    index_sources,
+    source_faults,
+    status_sources,
+    survey_sources,
+)
 from bayes_fish.inference.model.transitions import YEAR
-from bayes_fish.inputs.defaults import error_prior, gear_priors, prior
+from bayes_fish.inputs.by_year import factors
+from bayes_fish.inputs.defaults import correlation_prior, error_prior, gear_priors, prior, size_name
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.limits import FEWEST_YEARS
 from bayes_fish.inputs.priors import Prior
@@ -122,7 +129,8 @@ def _faults(study: Study, design: Design) -> Iterator[str]:
     if not design.sources:
         yield (
             "there is no effort, index or survey to fit. Add one, or name its column in [data] columns. "
-            "For a fit to catch alone, give a prior on depletion: [[depletion]] with year, low and high."
+            "For a fit to catch alone, give a prior on depletion: [[depletion]] with year, low and high. "
+            "A [[status]] prior serves too."
         )
     for source in design.sources:
         error = design.priors.get(source.error)
@@ -130,6 +138,9 @@ def _faults(study: Study, design: Design) -> Iterator[str]:
             yield f"'{source.name}' has no error at all. Give {source.error} a value above zero."
     if not design.free and design.deterministic:
         yield "every parameter is fixed, so there is nothing to fit. Use `economics`, or give some priors."
+    yield from source_faults(study)
+    if study.settings.model.catch_sd_factor and not study.settings.model.catch_log_sd:
+        yield "[model] catch_sd_factor multiplies catch_log_sd, which is 0. Give that too, such as 0.1."
     assert study.stock
     names_fleet = study.settings.economics.index or len(study.stock.of_kind("index")) == 1
     if study.settings.model.driven_by == "effort" and not (study.stock.of_kind("effort") or names_fleet):
@@ -137,6 +148,15 @@ def _faults(study: Study, design: Design) -> Iterator[str]:
             '[model] driven_by = "effort" needs the effort, or the fleet\'s catch per effort. Add an effort '
             "column, or name that index with [economics] index."
         )
+
+
+def catch_log_sd(study: Study) -> Array:
+    """By year: the study's error of the catch, and any that is given with the data."""
+    model, years = study.settings.model, study.observed.years
+    catches = study.stock.of_kind("catch") if study.stock else ()
+    given = {point.year: point.log_sd or 0.0 for series in catches for point in series.points}
+    stated = model.catch_log_sd * factors(model.catch_sd_factor, years)
+    return np.hypot(stated, [given.get(int(year), 0.0) for year in years])
 
 
 def _with_gear(study: Study, design: Design) -> Design:
@@ -158,24 +178,32 @@ def design_of(study: Study) -> Design:
         raise InputError(f'{study.origin}: a fit needs data. Add [data] with file = "series.csv".')
     r = prior(study, "r")
     priors = {"schaefer_r" if r.schaefer and study.growth != "schaefer" else "r": r}
-    priors |= {name: prior(study, name) for name in ("K", "shape", "initial_depletion", "schooling")}
+    names = (size_name(study), "shape", "initial_depletion", "schooling")
+    priors |= {name: prior(study, name) for name in names}
     process, priors[process] = (
         error_prior(study, "process") if model.process_error else ("process_sd", Prior("fixed"))
     )
+    if correlation := correlation_prior(study):
+        priors["process_correlation"] = correlation
 
     sources = [source for index in data.indices for source in index_sources(study, index, priors)]
     sources += [*survey_sources(study, priors), *status_sources(study)]
-    fleet_q = (
-        parameters.key("q", data.fleet_index if len(data.indices) > 1 else "") if data.fleet_index else ""
+    q = fleet_q(study) if fleet_q(study) in priors else ""
+    design = Design(
+        data.years, data.catch, study.continuous, catch_log_sd(study), priors, process, tuple(sources), q
     )
-    fleet_q = fleet_q if fleet_q in priors else ""
-    catch_log_sd = np.full(len(data.years), model.catch_log_sd)
-    design = _with_gear(
-        study,
-        Design(
-            data.years, data.catch, study.continuous, catch_log_sd, priors, process, tuple(sources), fleet_q
-        ),
-    )
+    design = _with_gear(study, design)
     if faults := list(_faults(study, design)):
         raise InputError(*(f"{study.origin}: {fault}" for fault in faults))
     return design
+
+
+def should_be_refitted(study: Study) -> bool:
+    """Whether the catch is taken as given only because release 0.2.0 did so, and that changes the fit."""
+    if not (study.settings.model.driver_presumed and study.settings.model.driven_by == "catch"):
+        return False
+    now = study.replace(model={"driven_by": None})
+    try:
+        return any(design_of(one).has_feedback for one in (now, *now.variants().values()))
+    except InputError:  # it cannot be fitted at all
+        return False

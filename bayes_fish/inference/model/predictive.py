@@ -142,7 +142,7 @@ def _efforts(
     design: Design, values: Mapping[str, Array], rng: np.random.Generator
 ) -> dict[int, tuple[Array, Array]]:
     """For each year that effort drives: ln(q E) with its error, and the weights of the x that it meets."""
-    efforts = {}
+    efforts: dict[int, tuple[Array, Array]] = {}
     for source in (source for source in design.sources if source.driven.any()):
         points, count = DrivenPoints(design, source, values), len(values["K"])
         sd = np.broadcast_to(source.sd(columns(values)), (count, len(source.driven))).T[source.driven]

@@ -3,14 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
+from typing import cast
 
 import numpy as np
 
 from bayes_fish.inference.model.observations import GAMMA, STUDENT_T, Errors, Kind, Source
 from bayes_fish.inference.model.parameters import key
+from bayes_fish.inputs.by_year import factors
 from bayes_fish.inputs.defaults import driving_index, error_prior, flat_q, prior
-from bayes_fish.inputs.indices import Index
+from bayes_fish.inputs.errors import suggestion
+from bayes_fish.inputs.indices import FROM_EFFORT, Index
 from bayes_fish.inputs.priors import Prior
+from bayes_fish.inputs.settings import IndexOptions
 from bayes_fish.inputs.study import Study
 
 
@@ -29,18 +33,28 @@ def _of_effort(study: Study, index: Index) -> tuple[np.ndarray, np.ndarray]:
     return of_catch, of_catch if data.effort_index else np.isin(index.years, fished)
 
 
+def _owner(study: Study, index: Index, other: str | None) -> tuple[str, IndexOptions]:
+    """The case and the options of the parameter that an index has, or shares with `other`."""
+    indices = {one.name: one.options for one in study.observed.indices}
+    name = other or index.name
+    options = indices.get(name) or study.settings.index.get(name, IndexOptions())  # a refit may lack it
+    return name if len(indices) > 1 else "", options
+
+
 def index_sources(study: Study, index: Index, priors: dict[str, Prior]) -> Iterator[Source]:
     """One source for each stretch of constant q."""
     options, years = index.options, study.observed.years
-    case = index.name if len(study.observed.indices) > 1 else ""
+    case, owner = _owner(study, index, options.same_error_as)
     name, error = (
-        ("observation_sd", options.observation_sd)
-        if options.observation_sd
+        ("observation_sd", owner.observation_sd)
+        if owner.observation_sd
         else error_prior(study, "observation")
     )
-    priors[key(name, case)] = error
+    error_key, creep = key(name, case), ""
+    priors[error_key] = error
     if options.creep:
-        priors[key("creep", case)] = options.creep
+        priors[creep := key("creep", _owner(study, index, None)[0])] = options.creep
+    case, owner = _owner(study, index, options.same_q_as)
     of_catch, driven = _of_effort(study, index)
     edges = [-np.inf, *sorted(set(options.q_break)), np.inf]
     for start, stop in pairwise(edges):
@@ -49,10 +63,10 @@ def index_sources(study: Study, index: Index, priors: dict[str, Prior]) -> Itera
             continue
         latest = stop == np.inf  # a prior on q is for the present gear; earlier ones are left free
         scale = key("q", case) if latest else key("earlier_q", f"{index.name} before {stop}")
-        given = (options.q or (None if index.absolute else study.settings.priors.q)) if latest else None
+        given = (owner.q or (None if index.absolute else study.settings.priors.q)) if latest else None
         if index.absolute and not given and latest:
             scale = ""
-        else:
+        elif scale not in priors:
             priors[scale] = given or flat_q(study, index)
         yield Source(
             index.name,
@@ -62,13 +76,20 @@ def index_sources(study: Study, index: Index, priors: dict[str, Prior]) -> Itera
             np.log(index.values[within]),
             index.log_sd[within],
             scale,
-            key(name, case),
-            key("creep", case) if options.creep else "",
+            error_key,
+            creep,
             elapsed=(index.years[within] - years[-1]).astype(float),
+            sd_factor=factors(options.sd_factor, index.years[within]),
             of_catch=of_catch[within],
             driven=driven[within],
             errors=_errors(study, study.settings.model.observation_error),
         )
+
+
+def fleet_q(study: Study) -> str:
+    """The key that the q of the fleet's present gear has, if there is a fleet."""
+    fleet = study.observed.fleet
+    return key("q", _owner(study, fleet, fleet.options.same_q_as)[0]) if fleet else ""
 
 
 def _single(name: str, kind: Kind, position: int, time: float, value: float, log_sd: float) -> Source:
@@ -82,7 +103,7 @@ def survey_sources(study: Study, priors: dict[str, Prior]) -> Iterator[Source]:
             continue
         priors["survey_sd"], bias = prior(study, "survey_sd"), ""
         if survey.bias:
-            priors[bias := key("survey_bias", survey.name)] = survey.bias
+            priors[bias := key("survey_bias", survey.series or survey.name)] = survey.bias
         kind: Kind = "unfished" if survey.unfished else "survey"
         position = 0 if survey.unfished else survey.year - first
         yield replace(
@@ -107,3 +128,29 @@ def status_sources(study: Study) -> Iterator[Source]:
     for depletion in study.settings.depletion:
         name = f"depletion in {depletion.year}"
         yield _belief(name, "depletion", depletion.year - first, 0.0, depletion.prior)
+    for status in study.settings.status:
+        start, stop = status.period
+        for kind, belief in status.priors.items():
+            time = np.nan if kind == "f_over_fmsy" else 0.0  # F is of the fished biomass
+            source = _belief(f"{kind} in {status.when}", cast(Kind, kind), start - first, time, belief)
+            yield replace(source, span=stop - start + 1)
+
+
+def source_faults(study: Study) -> Iterator[str]:
+    data, used = study.observed, {index.name: index for index in study.observed.indices}
+    for status in study.settings.status:
+        (first, last), fishing = status.period, status.f_over_fmsy or status.harvest_rate
+        latest = data.years[-1] + (not fishing)
+        if first < data.years[0] or last > latest:
+            yield f"[[status]]: {status.when} is outside {data.years[0]} to {latest}. Correct it."
+        elif fishing and not data.catch[(data.years >= first) & (data.years <= last)].any():
+            yield f"[[status]]: nothing was caught in {status.when}, so fishing was 0. Remove the prior."
+    names = {*used, *(series.name for series in study.stock.series)} if study.stock else set()
+    names |= {data.effort_index or FROM_EFFORT}
+    for index in used.values():
+        for option in ("same_q_as", "same_error_as"):
+            place, other = f'[index."{index.name}"] {option}', getattr(index.options, option)
+            if other and other not in names:
+                yield f"{place}: '{other}' is not an index of the data. {suggestion(other, used)}"
+            elif option == "same_q_as" and other in used and used[other].absolute != index.absolute:
+                yield f"{place}: only one of the two is absolute. Make both absolute, or both relative."

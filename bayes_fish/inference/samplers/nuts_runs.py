@@ -32,7 +32,7 @@ _DEEPEST = 7  # doublings of a trajectory: bounds the time that a hopeless fit c
 _CANDIDATES = 200
 
 
-class _Effort(NamedTuple):
+class Effort(NamedTuple):
     target_accept: float
     tune: int
     draws: int
@@ -43,7 +43,7 @@ def _run(
     target: Target,
     starts: Array,
     chains: int,
-    effort: _Effort,
+    effort: Effort,
     rng: np.random.Generator,
 ) -> tuple[Array, dict[str, Array]]:
     """Flat draws, and statistics by chain."""
@@ -58,13 +58,17 @@ def _run(
         target_accept=effort.target_accept,
         maxdepth=_DEEPEST,
     )
-    diverging = statistics["diverging"].reshape(chains, effort.draws, effort.thin).any(axis=2)
-    statistics = {name: values[:, :: effort.thin] for name, values in statistics.items()}
-    statistics["diverging"] = np.asarray(diverging)
-    return z[:, :: effort.thin].reshape(-1, target.size), statistics
+    return z[:, :: effort.thin].reshape(-1, target.size), thinned(statistics, effort.thin)
 
 
-def _ever_stricter(attempt: Callable[[_Effort], Sample], effort: _Effort) -> Iterator[Sample]:
+def thinned(statistics: dict[str, Array], thin: int) -> dict[str, Array]:
+    diverging = statistics["diverging"].reshape(len(statistics["diverging"]), -1, thin).any(axis=2)
+    return {name: values[:, ::thin] for name, values in statistics.items()} | {
+        "diverging": np.asarray(diverging)
+    }
+
+
+def ever_stricter(attempt: Callable[[Effort], Sample], effort: Effort) -> Iterator[Sample]:
     first = True
     while True:
         yield (sample := attempt(effort))
@@ -77,7 +81,7 @@ def _ever_stricter(attempt: Callable[[_Effort], Sample], effort: _Effort) -> Ite
         effort, first = _stricter(effort, verdict, first), False
 
 
-def _stricter(effort: _Effort, verdict: Convergence, first: bool) -> _Effort:
+def _stricter(effort: Effort, verdict: Convergence, first: bool) -> Effort:
     longer = max(_AIM / max(min(verdict.ess_bulk, verdict.ess_tail), 1.0), 1.0 if verdict.mixed else 1.5)
     thin = round(effort.thin * (min(longer, 3.0) if first else longer))  # smaller steps may mend much
     accept = effort.target_accept
@@ -102,11 +106,16 @@ def nuts_runs(design: Design, settings: Sampler, rng: np.random.Generator) -> It
         target, candidates, "Check the units of K against the catch, and widen the priors on r and K."
     )
 
-    def attempt(effort: _Effort) -> Sample:
+    def attempt(effort: Effort) -> Sample:
         z, statistics = _run(target, starts, settings.chains, effort, rng)
         return stock_sample(design, stock_paths(design, target, z), statistics)
 
-    return _ever_stricter(attempt, _Effort(settings.target_accept, 2 * settings.tune, settings.draws))
+    return ever_stricter(attempt, Effort(settings.target_accept, 2 * settings.tune, settings.draws))
+
+
+def price_sample(design: PriceDesign, columns: dict[str, Array], statistics: dict[str, Array]) -> Sample:
+    verdict = convergence({name: columns[name] for name in design.free}, statistics)
+    return Sample({name: columns[name] for name in design.priors}, statistics=statistics, convergence=verdict)
 
 
 def price_runs(design: PriceDesign, settings: Sampler, rng: np.random.Generator) -> Iterator[Sample]:
@@ -116,12 +125,9 @@ def price_runs(design: PriceDesign, settings: Sampler, rng: np.random.Generator)
         target, candidates, f"The {design.form} demand curve falls to zero at a catch that was sold."
     )
 
-    def attempt(effort: _Effort) -> Sample:
+    def attempt(effort: Effort) -> Sample:
         z, statistics = _run(target, starts, settings.chains, effort, rng)
         columns = dict(zip(slots(design), np.ascontiguousarray(target.evaluate(z)[2].T), strict=True))
-        verdict = convergence({name: columns[name] for name in design.free}, statistics)
-        return Sample(
-            {name: columns[name] for name in design.priors}, statistics=statistics, convergence=verdict
-        )
+        return price_sample(design, columns, statistics)
 
-    return _ever_stricter(attempt, _Effort(settings.target_accept, 2 * settings.tune, settings.draws))
+    return ever_stricter(attempt, Effort(settings.target_accept, 2 * settings.tune, settings.draws))

@@ -25,6 +25,9 @@ def _errors(view: View, form: str) -> str:
 def _index(index: IndexUsed) -> str:
     traits = ["absolute"] * index.absolute + [f"a new q from {year}" for year in index.breaks]
     traits += ["creep in q"] * index.creep + ["a given sd for each point"] * index.given_sd
+    traits += ["an error weighted by year"] * index.sd_by_year
+    shared = {"q": index.same_q_as, "error": index.same_error_as}
+    traits += [f"the {what} of “{other}”" for what, other in shared.items() if other]
     return f"“{index.name}” ({', '.join([f'{index.points} points', *traits])})"
 
 
@@ -72,9 +75,14 @@ def _model(view: View) -> Iterator[str]:
         f"to the catches of {study.years[0]} to {study.years[1]}, "
         f"{'with lognormal process error' if basis.process_error else 'with no process error'}."
     )
+    if basis.process_error and study.correlated_deviations:
+        yield "Each year's process error was correlated with the last."
+    if model.driven_by == "effort":
+        yield "The fleet's effort was taken to drive the fishery, with the catch as its outcome."
+    log_sd = " to ".join(f"{sd:.2g}" for sd in dict.fromkeys(study.catch_log_sd or [model.catch_log_sd]))
     yield (
-        f"Reported catch had a lognormal error with a log sd of {model.catch_log_sd:g}."
-        if model.catch_log_sd
+        f"Reported catch had a lognormal error with a log sd of {log_sd}."
+        if study.catch_log_sd or model.catch_log_sd
         else "Catch was taken as known."
     )
     if study.indices:
@@ -95,6 +103,8 @@ def _model(view: View) -> Iterator[str]:
             + listed([f"{given.year}, {given.prior}" for given in study.depletion_priors])
             + "."
         )
+    for belief in study.status_priors:
+        yield f"{label(belief.quantity)} in {belief.when} had a prior, {belief.prior}."
     sampler = view[Sampling]
     yield (
         f"We took {sampler.draws:,} draws in {sampler.chains} chains "
