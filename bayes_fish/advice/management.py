@@ -11,8 +11,8 @@ from bayes_fish.advice.avoidable import avoidable_loss
 from bayes_fish.advice.losses import LOSSES, PARTS, PATH, base_rate, compounding, path_losses, totals
 from bayes_fish.advice.projections import after_interim
 from bayes_fish.bioeconomics.feedback import feedback_rule
-from bayes_fish.bioeconomics.kinds import KIND_NAMES, Kind
 from bayes_fish.bioeconomics.losses import steady_losses
+from bayes_fish.bioeconomics.optimum_type import OPTIMUM_TYPES, OptimumType
 from bayes_fish.bioeconomics.policy import Policy
 from bayes_fish.bioeconomics.sensitivity import optimum_sensitivity
 from bayes_fish.bioeconomics.steady import open_access, steady_state
@@ -35,7 +35,7 @@ RECOVERED_WITHIN = 0.05
 
 
 def _count_kinds(case: str, rate: float, kind: Array, unsolved: int = 0) -> Rows:
-    counts = {KIND_NAMES[code]: int((kind == code).sum()) for code in Kind} | {
+    counts = {OPTIMUM_TYPES[code]: int((kind == code).sum()) for code in OptimumType} | {
         "policy solved only roughly": unsolved
     }
     rows = [(case, rate, name, count, count / len(kind)) for name, count in counts.items() if count]
@@ -101,7 +101,7 @@ def _losses(tab: Tabulator, study: Study, stock: StockDraws, policy: Policy) -> 
 
 
 def _unsteady(policy: Policy) -> Array:
-    return np.isin(policy.kind, (Kind.EXTINCTION, Kind.PULSE))
+    return np.isin(policy.kind, (OptimumType.EXTINCTION, OptimumType.PULSE))
 
 
 def _types_of_optimum(tab: Tabulator, policy: Policy) -> Iterator[Rows]:
@@ -221,8 +221,8 @@ def management(
         mean_price=tab.interval(stock.mean_price),
         effort=tab.interval(stock.effort),
         recovered_within=RECOVERED_WITHIN,
-        p_never_pays=share(base.kind == Kind.NEVER_PAYS),
-        p_no_optimum=share(base.kind >= Kind.NO_OPTIMUM),
+        p_never_pays=share(base.kind == OptimumType.NEVER_PAYS),
+        p_no_optimum=share(base.kind >= OptimumType.NO_OPTIMUM),
         p_unsteady=share(_unsteady(base)),
         p_rent_forgone=forgone,
     )

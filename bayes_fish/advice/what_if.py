@@ -13,7 +13,7 @@ from bayes_fish.advice.decision import estimation_errors
 from bayes_fish.advice.losses import LOSSES, PARTS, PATH, base_rate, path_losses, policy_at, totals
 from bayes_fish.advice.projections import held, process_shocks, project
 from bayes_fish.bioeconomics import steady
-from bayes_fish.bioeconomics.kinds import KIND_NAMES
+from bayes_fish.bioeconomics.optimum_type import OPTIMUM_TYPES
 from bayes_fish.draws.stock import StockDraws
 from bayes_fish.findings.analysis import DOUBTFUL
 from bayes_fish.findings.quantities import label, unit
@@ -83,7 +83,7 @@ def labelled(found: xr.Dataset, study: Study, converged: bool) -> xr.Dataset:
 def steady_state(study: Study, stock: StockDraws, discount_rate: Any) -> xr.Dataset:
     rates = _rates(study, discount_rate)
     found = steady.steady_state(stock.fishery, np.atleast_1d(rates))
-    names = np.array([KIND_NAMES[code] for code in range(len(KIND_NAMES))], object)
+    names = np.array([OPTIMUM_TYPES[code] for code in range(len(OPTIMUM_TYPES))], object)
     found["kind"] = found.kind.copy(data=names[found.kind.values])
     return found if rates.ndim else found.isel(discount_rate=0)
 

@@ -220,7 +220,7 @@ def feedback_rule(
                      it does at once at a constant price. Infinite if that is beyond 10 K.
     recovery_time    years from `start_biomass` until within the share `within` of the steady
                      biomass. NaN if revenue turns convex on the way, or extinction is optimal.
-    steady_biomass   the continuous-time optimum, and `kind`, its `Kind`.
+    steady_biomass   the continuous-time optimum, and `kind`, its `OptimumType`.
     no_rule          true where there is no optimum, or revenue is convex at it. The rest is NaN.
     """
     if not 0 < within < 1:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from bayes_fish.bioeconomics import bellman
 from bayes_fish.bioeconomics.benefit import pack, unpack
 from bayes_fish.bioeconomics.decision import LADDER_SHAPE, best_pressure, confined, fill_ladder, fish
-from bayes_fish.bioeconomics.kinds import Kind
+from bayes_fish.bioeconomics.optimum_type import OptimumType
 from bayes_fish.bioeconomics.steady import steady_state
 from bayes_fish.bioeconomics.value_curve import MOST_NODES, evaluate, locate
 from bayes_fish.fishery.compiled import compiled, over_draws
@@ -73,7 +73,7 @@ class Policy:
     Biomass broadcasts with the draw as last axis. Results are NaN where it is NaN, and for draws
     that have no optimum.
 
-    `kind` is the steady state's `Kind`, except where it would pay not to rest there: then it is
+    `kind` is the steady state's `OptimumType`, except where it would pay not to rest there: then it is
     `PULSE`, or `EXTINCTION` if it would pay to take the whole stock. `target` is the biomass at which
     the policy rests. `annuity` is the level yearly benefit that the policy is worth from there, and at
     rate 0 its long-run average. `pulse_gain` is what pulses or extinction would add to that annuity.
@@ -96,7 +96,7 @@ class Policy:
     @property
     def pulses(self) -> NDArray[np.bool_]:
         """Where a cycle of pulses beats the steady state."""
-        return self.kind == Kind.PULSE
+        return self.kind == OptimumType.PULSE
 
     @property
     def unconverged(self) -> NDArray[np.bool_]:
@@ -199,7 +199,7 @@ def _fate(policy: Policy, asked: NDArray[np.bool_]) -> NDArray[np.int8]:
         if np.isnan(x).all():
             break
     fates = gone.any(axis=0), (leaps & np.isfinite(x)).any(axis=0)
-    return np.select(fates, (Kind.EXTINCTION, Kind.PULSE), policy.kind).astype(np.int8)
+    return np.select(fates, (OptimumType.EXTINCTION, OptimumType.PULSE), policy.kind).astype(np.int8)
 
 
 def unconstrained_policy(fishery: Fishery, rate: float) -> Policy:
@@ -211,10 +211,12 @@ def unconstrained_policy(fishery: Fishery, rate: float) -> Policy:
     leaves = (policy.annuity > steady.benefit.values * (1 + _WORTH_PULSING)) & (
         abs(following / resting - 1) > 1e-3
     )
-    leaves &= policy.kind != Kind.EXTINCTION
-    leaving = np.where(following < 2 * REMNANT * fishery.K, Kind.EXTINCTION, Kind.PULSE)
+    leaves &= policy.kind != OptimumType.EXTINCTION
+    leaving = np.where(following < 2 * REMNANT * fishery.K, OptimumType.EXTINCTION, OptimumType.PULSE)
     with np.errstate(divide="ignore", invalid="ignore"):
-        staying = _fate(policy, ~leaves & np.isin(policy.kind, (Kind.INTERIOR, Kind.SEVERAL_ROOTS)))
+        staying = _fate(
+            policy, ~leaves & np.isin(policy.kind, (OptimumType.INTERIOR, OptimumType.SEVERAL_ROOTS))
+        )
     return replace(policy, kind=np.where(leaves, leaving, staying).astype(np.int8))
 
 
@@ -240,13 +242,13 @@ def annual_policy(fishery: Fishery, rate: float, limit: float = 0.3) -> Policy:
     Policy
     """
     free = unconstrained_policy(fishery, rate)
-    odd = np.flatnonzero(np.isin(free.kind, (Kind.PULSE, Kind.EXTINCTION)))
+    odd = np.flatnonzero(np.isin(free.kind, (OptimumType.PULSE, OptimumType.EXTINCTION)))
     if not odd.size:
         return free
     rival = free.take(odd)
     part = rival.fishery
     floor = np.minimum(limit * part.b_msy, part.K)
-    at_limit = (rival.kind == Kind.EXTINCTION) & (rival.target < floor)
+    at_limit = (rival.kind == OptimumType.EXTINCTION) & (rival.target < floor)
     target = np.where(at_limit, floor, rival.target)
     rapid = np.full(len(odd), part.demand is not None and part.demand.form == "constant")
     held = _solved(

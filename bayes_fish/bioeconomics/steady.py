@@ -26,7 +26,7 @@ from bayes_fish.bioeconomics.benefit import (
     revenue,
     unpack,
 )
-from bayes_fish.bioeconomics.kinds import Kind
+from bayes_fish.bioeconomics.optimum_type import OptimumType
 from bayes_fish.bioeconomics.roots import root_finder
 from bayes_fish.fishery import demand
 from bayes_fish.fishery.compiled import compiled, inner, over_draws
@@ -166,19 +166,19 @@ def discount_rates(rates: Number) -> Array:
 
 
 def optimal_biomass(fishery: Fishery, rates: Array) -> tuple[Array, NDArray[np.int8]]:
-    """The optimal steady biomass and its `Kind`, by rate and draw."""
+    """The optimal steady biomass and its `OptimumType`, by rate and draw."""
     draw, table = all_draws(fishery), pack(fishery)
     x, count = np.empty((2, len(rates), len(fishery)))
     over_draws(lambda start, stop: _optima(table, rates, x, count, start, stop), len(fishery))
     cases = {
-        Kind.UNDEFINED: _incomplete(fishery),
-        Kind.NO_OPTIMUM: (draw.form == demand.ISOELASTIC) & (draw.b <= 1),
-        Kind.NEVER_PAYS: x >= fishery.K,
-        Kind.EXTINCTION: x <= REMNANT * fishery.K,
-        Kind.SEVERAL_ROOTS: count > 1,
+        OptimumType.UNDEFINED: _incomplete(fishery),
+        OptimumType.NO_OPTIMUM: (draw.form == demand.ISOELASTIC) & (draw.b <= 1),
+        OptimumType.NEVER_PAYS: x >= fishery.K,
+        OptimumType.EXTINCTION: x <= REMNANT * fishery.K,
+        OptimumType.SEVERAL_ROOTS: count > 1,
     }
-    kind = np.select(np.broadcast_arrays(*cases.values()), list(cases), Kind.INTERIOR).astype(np.int8)
-    return np.select([kind >= Kind.NO_OPTIMUM, kind == Kind.EXTINCTION], [np.nan, 0.0], x), kind
+    kind = np.select(np.broadcast_arrays(*cases.values()), list(cases), OptimumType.INTERIOR).astype(np.int8)
+    return np.select([kind >= OptimumType.NO_OPTIMUM, kind == OptimumType.EXTINCTION], [np.nan, 0.0], x), kind
 
 
 def steady_state(fishery: Fishery, rates: Sequence[float] | Array) -> xr.Dataset:
@@ -187,7 +187,7 @@ def steady_state(fishery: Fishery, rates: Sequence[float] | Array) -> xr.Dataset
     `shadow_price` is (1 + d)(p - u), with p net of the crew's share. `marginal_value` is the
     slope of the value function. Both are 0 where fishing never pays, and the second is NaN where
     no stock is left. `price` is the market price; an isoelastic one is NaN when nothing is sold.
-    `kind` holds a `Kind`, but never `PULSE`: only the global search of `policy` can
+    `kind` holds an `OptimumType`, but never `PULSE`: only the global search of `policy` can
     tell that, and its `kind` does.
     """
     rates = discount_rates(rates)

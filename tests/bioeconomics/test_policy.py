@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from bayes_fish.bioeconomics.bellman import _ROUGH
-from bayes_fish.bioeconomics.kinds import Kind
+from bayes_fish.bioeconomics.optimum_type import OptimumType
 from bayes_fish.bioeconomics.policy import annual_policy, unconstrained_policy
 from bayes_fish.bioeconomics.steady import steady_state
 from bayes_fish.fishery.demand import FORMS, Demand
@@ -65,7 +65,7 @@ def test_shrimp_path(thesis_shrimp):
     path = policy.path(4592.0, 5)
     assert_allclose(path.catch[:, 0], [2087.72, 3296.25, 3731.76, 3694.47, 3700.63], rtol=2e-5)
     assert_allclose(path.biomass[:5, 0], [4592.00, 6153.79, 6626.34, 6587.23, 6593.70], rtol=2e-5)
-    assert policy.kind == Kind.INTERIOR
+    assert policy.kind == OptimumType.INTERIOR
     assert not policy.unconverged
 
 
@@ -115,7 +115,7 @@ def test_a_free_catch_at_a_constant_price_takes_the_most_rapid_approach():
 def test_the_policy_rests_at_the_steady_state_unless_it_can_do_better(form, d, random_fisheries):
     fishery = random_fisheries(form, 80, seed=7)
     policy, steady = unconstrained_policy(fishery, d), steady_state(fishery, [d]).squeeze()
-    x, rests = steady.optimal_biomass.values, policy.kind == Kind.INTERIOR
+    x, rests = steady.optimal_biomass.values, policy.kind == OptimumType.INTERIOR
     assert not policy.unconverged.any()
     assert_allclose(policy.step(x).biomass[rests], x[rests], rtol=1e-3)
     assert_allclose(policy.annuity[rests], steady.benefit[rests], rtol=1e-4)
@@ -136,7 +136,7 @@ def test_draws_with_no_interior_optimum():
         Demand("constant", 1, 0, 0), r=0.1, K=100, q=[0.01, 0.01, np.nan], effort_cost=[2, 0, 1]
     )
     policy = unconstrained_policy(fishery, 0.2)
-    assert list(policy.kind) == [Kind.NEVER_PAYS, Kind.EXTINCTION, Kind.UNDEFINED]
+    assert list(policy.kind) == [OptimumType.NEVER_PAYS, OptimumType.EXTINCTION, OptimumType.UNDEFINED]
     assert_allclose(policy.catch(50.0), [0, 52.5, np.nan], rtol=1e-6)
     assert_allclose(policy.value(50.0), [0, 52.5, np.nan], atol=1e-5)
     assert_allclose(policy.catch(0.0), [0, 0, np.nan], atol=1e-6)
@@ -213,7 +213,7 @@ def test_no_path_pulses_or_ends_in_extinction(form, d, random_fisheries):
 def test_where_extinction_pays_the_stock_is_held_at_the_limit():
     fishery = Fishery.of(Demand("constant", 1, 0, 0), r=0.1, K=100, q=0.01, effort_cost=0)
     policy = annual_policy(fishery, 0.2, limit=0.4)
-    assert policy.kind == Kind.EXTINCTION
+    assert policy.kind == OptimumType.EXTINCTION
     assert_allclose(policy.catch(np.array([[5.0], [20.0], [50.0]]))[:, 0], [0, 1.6, 32.5], atol=1e-6)
     assert_allclose(policy.value(50.0), 32.5 + 1.6 / 0.2, rtol=1e-5)
     assert_allclose(policy.pulse_gain, 21.6 * 0.2 / 1.2 - 1.6, rtol=1e-4)

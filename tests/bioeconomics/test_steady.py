@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from bayes_fish.bioeconomics.kinds import KIND_NAMES, Kind
+from bayes_fish.bioeconomics.optimum_type import OPTIMUM_TYPES, OptimumType
 from bayes_fish.bioeconomics.sensitivity import optimum_sensitivity
 from bayes_fish.bioeconomics.steady import open_access, steady_state
 from bayes_fish.fishery.demand import FORMS, Demand
@@ -34,7 +34,7 @@ def test_shrimp_optima(thesis_shrimp):
     ]
     assert_allclose(dynamic[OPTIMUM].to_dataarray().squeeze().T, right, rtol=1e-5)
     assert_allclose(dynamic.marginal_value[0], 3592.87, rtol=1e-5)
-    assert (dynamic.kind == Kind.INTERIOR).all()
+    assert (dynamic.kind == OptimumType.INTERIOR).all()
 
 
 def test_hilsa_optima_and_open_access(report_hilsa):
@@ -89,7 +89,7 @@ def test_the_better_of_two_roots_is_taken(longhand):
     floors = np.linspace(0.2, 1.0, 30)
     fishery = Fishery.of(Demand("exponential", floors, 10, 0.05), r=1, K=1000, q=1, effort_cost=10)
     steady = steady_state(fishery, [0]).squeeze()
-    several = steady.kind == Kind.SEVERAL_ROOTS
+    several = steady.kind == OptimumType.SEVERAL_ROOTS
     assert (steady.optimal_harvest[several] < 50).any()
     assert (steady.optimal_harvest[several] > 200).any()
     x = np.linspace(1, 1000, 20000)
@@ -102,18 +102,23 @@ def test_every_draw_has_a_kind():
         constant(1.0), r=0.1, K=100, q=[0.01, 0.01, 0.01, np.nan], effort_cost=[0.5, 2, 0, 1]
     )
     steady = steady_state(fishery, [0.2]).squeeze()
-    assert list(steady.kind) == [Kind.INTERIOR, Kind.NEVER_PAYS, Kind.EXTINCTION, Kind.UNDEFINED]
+    assert list(steady.kind) == [
+        OptimumType.INTERIOR,
+        OptimumType.NEVER_PAYS,
+        OptimumType.EXTINCTION,
+        OptimumType.UNDEFINED,
+    ]
     assert_allclose(steady.optimal_biomass[1:], [100, 0, np.nan])
     for name in ("optimal_harvest", "optimal_effort", "benefit"):
         assert_allclose(steady[name][1:], [0, 0, np.nan])
     assert_allclose(open_access(fishery).biomass, [50, 100, 0, np.nan])
-    assert set(KIND_NAMES) == set(Kind)
+    assert set(OPTIMUM_TYPES) == set(OptimumType)
 
 
 def test_inelastic_demand_has_open_access_but_no_optimum(thesis_shrimp):
     fishery = thesis_shrimp(demand=Demand("isoelastic", 8000, np.array([0.7, 1, 1.5]), 3500))
     steady = steady_state(fishery, [0.1]).squeeze()
-    assert list(steady.kind) == [Kind.NO_OPTIMUM, Kind.NO_OPTIMUM, Kind.INTERIOR]
+    assert list(steady.kind) == [OptimumType.NO_OPTIMUM, OptimumType.NO_OPTIMUM, OptimumType.INTERIOR]
     assert list(steady.optimal_biomass.isnull()) == [True, True, False]
     assert open_access(fishery).biomass.notnull().all()
 
