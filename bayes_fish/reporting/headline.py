@@ -159,7 +159,8 @@ def status(view: View) -> list[str]:
             verdict.settled_by,
         ]
     shown = view.get(ModelError) or plain
-    text = f"In {plain.year} the stock was {_likelihood(view, 1 - shown.p_overfished, 'Bmsy')}"
+    opening = "By this outdated fit, in" if view.study.should_be_refitted else "In"
+    text = f"{opening} {plain.year} the stock was {_likelihood(view, 1 - shown.p_overfished, 'Bmsy')}"
     if shown.p_overfishing is not None:
         text += f", and fishing was {_likelihood(view, shown.p_overfishing, 'Fmsy')}"
     text += f". MSY is {estimate(msy(view), view.unit('msy'))}"

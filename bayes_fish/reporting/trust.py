@@ -106,8 +106,7 @@ def _doubts(view: View) -> Iterator[str]:
     if outside := view.get(FromOutside):
         unchecked = " Their convergence could not be checked." * (outside.rhat is None)
         yield (
-            f"The draws came from {outside.source}, and their fit to the data was not checked "
-            f"here.{unchecked}"
+            f"The draws came from {outside.source}, and their priors could not be checked here.{unchecked}"
         )
     if (basis := view.get(Identification)) and basis.catch_only:
         yield "This is a fit to catch alone, and its status rests on the priors."
@@ -141,6 +140,8 @@ def trust(view: View) -> Trust:
         steps = dict.fromkeys(step for check in failed for step in _sentences(check.remedy))
         remedy = " ".join(step for step in steps if not step.startswith("The slowest"))
         return Trust("fail", "Do not rely on these numbers.", [cause, remedy, *reasons])
+    if view.study.should_be_refitted:
+        return Trust("fail", "Out of date.", reasons)
     if reasons or any(check.verdict == "warn" for check in checks):
         return Trust("warn", "Use with care.", reasons or ["A check warns: the table of checks says which."])
     if not view.fitted:

@@ -98,6 +98,16 @@ class View:
         rows = self.table("baselines")
         return distinct(rows[rows["note"].str.contains("On a bound")], "method") if len(rows) else []
 
+    @property
+    def demand_source(self) -> str:
+        """Where a demand curve that was not fitted here comes from."""
+        given = self[FromOutside].given if FromOutside in self else ()
+        return (
+            "the draws"
+            if any(name.startswith(("price", "demand_")) for name in given)
+            else "the priors alone"
+        )
+
     def total(self, loss: str) -> Row | None:
         """A loss over the whole record at the base rate, if any draw has one."""
         found = self.row(loss, "path", discount_rate=self.rate, year=None) if Economics in self else None

@@ -54,7 +54,7 @@ def demand(view: View) -> Blocks:
     money = " Prices are deflated to the money of the last year." * found.deflated
     yield Main(
         f"Demand is {found.form}, and "
-        f"{'is fitted to the prices' if found.fitted else 'comes from the priors alone'}.{money}{level}"
+        f"{'is fitted to the prices' if found.fitted else 'comes from ' + view.demand_source}.{money}{level}"
     )
     if found.fitted and found.form != "constant" and not found.responds:
         yield Main(

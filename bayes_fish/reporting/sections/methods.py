@@ -131,7 +131,7 @@ def _economics(view: View) -> Iterator[str]:
         how = (
             "fitted to log prices" + " with a trend in time" * demand.trend
             if demand.fitted
-            else "taken from its priors"
+            else f"taken from {view.demand_source}"
         )
         yield f"Demand was {demand.form}, {how}."
     if economics := view.get(Economics):
