@@ -137,7 +137,8 @@ def _stock(design: Design) -> None:
     )
     process += step.penalty.sum()
     if design.continuous or design.has_feedback:
-        process += transitions.log_jacobian(step.jacobian, step.feedback, values["schooling"]).sum()
+        feedback = step.feedback if design.has_feedback else 0.0
+        process += transitions.log_jacobian(step.jacobian, feedback, values["schooling"]).sum()
 
     for source in design.sources:
         mean, log_factor = source.expected(values, count, start, step.fished, catch), pt.zeros(1)

@@ -39,7 +39,7 @@ for _primitive, _on_tensors in {
 @within_year.mean.register(Variable)
 def _mean(log_start: Any, F: Any, r: Any, m: Any) -> tuple[Any, Any, Any]:
     """All nodes at once, which keeps the graph small."""
-    by_node = (pt.as_tensor(value)[..., None] for value in (log_start, F, r, m))
+    by_node = (value[..., None] if value.ndim else value for value in (log_start, F, r, m))
     log_p, by_start, by_rate = within_year.path(*by_node, np.array(within_year.NODES))  # type: ignore[call-arg]
     shares = np.array(within_year.WEIGHTS) * pt.exp(log_p)
     total = shares.sum(axis=-1)
