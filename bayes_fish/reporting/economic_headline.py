@@ -67,7 +67,7 @@ def loss(view: View) -> str:
         text = f"{span} the avoidable loss of {what} was {estimate(avoidable, money)}{discounted}. "
         text += "Quote this figure: it is what one harvest rule, acting on noisy estimates, would have added"
         if avoidable["median"] <= 0:
-            text += ". It is not above zero, so the record did as well as that rule"
+            text += ". Its median is not above zero, so the fishery did about as well as that rule, or better"
         elif avoidable["lower"] <= 0:
             text += ". Its interval includes zero, so a loss is not certain"
         text += f". Rent forgone, {estimate(rent, money)}, assumes a manager who knew the true stock."

@@ -13,6 +13,7 @@ from bayes_fish.reporting.numbers import (
     number,
     parts,
     rate,
+    with_unit,
 )
 from bayes_fish.reporting.view import Row, View, one
 
@@ -86,7 +87,12 @@ def tiles(view: View) -> list[Tile]:
         return made
     note = "leaves out model error" if view.fitted else ""
     if loss := view.total("avoidable_loss"):
-        made.append(_tile("Avoidable loss", loss, view.unit("avoidable_loss"), note))
+        tile = _tile("Avoidable loss", loss, view.unit("avoidable_loss"), note)
+        if loss["median"] <= 0:
+            tile = Tile(
+                tile.title, "No clear loss", "", with_unit(tile.interval or tile.value, tile.unit), note
+            )
+        made.append(tile)
     elif loss := view.total("rent_forgone"):
         made.append(_tile("Rent forgone", loss, view.unit("rent_forgone"), note))
     if Production in view and len(made) < 4:

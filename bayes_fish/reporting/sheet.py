@@ -8,10 +8,10 @@ from bayes_fish.findings.stock import Anchors
 from bayes_fish.reporting import comparison_headline, economic_headline, headline
 from bayes_fish.reporting.blocks import Block, Heading, Picture, Points, Table, Tiles, Verdict
 from bayes_fish.reporting.numbers import NONE, chance, change, number
-from bayes_fish.reporting.trust import CHOICES, intervals, trust
+from bayes_fish.reporting.trust import CHOICES, intervals, trust, unseen_creep
 from bayes_fish.reporting.view import Row, View, records
 
-_MOST_SCENARIOS, _MOST_REASONS, _LONGEST_LABEL = 9, 6, 44
+_MOST_SCENARIOS, _MOST_REASONS, _LONGEST_LABEL = 9, 7, 44
 _TERMS = (
     "MSY is the largest lasting catch, Bmsy the stock that gives it, and Fmsy the fishing rate that takes it."
 )
@@ -129,7 +129,7 @@ def sheet(view: View) -> Iterator[Block]:
             economic_headline.loss(view) or economic_headline.no_economics(view),
             loss_figure(view),
         )
-    reasons = doubt.reasons[1:]
-    more = ["The table of checks has further warnings."] * (len(reasons) > _MOST_REASONS)
-    points = [*doubt.reasons[:1], *reasons[:_MOST_REASONS], *more]
-    yield from _part("How far to trust this", Points(points) if reasons else "", intervals(view) * sound)
+    more = ["The table of checks has further warnings."] * (len(doubt.reasons) > _MOST_REASONS)
+    points = [*doubt.reasons[:_MOST_REASONS], *more, *filter(None, [unseen_creep(view)])]
+    if view.fitted or len(points) > 1:
+        yield from _part("How far to trust this", Points(points), intervals(view) * sound)

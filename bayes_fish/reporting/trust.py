@@ -19,6 +19,7 @@ from bayes_fish.findings.stock import (
     PriorInfluence,
     Variants,
 )
+from bayes_fish.findings.swept_area import Drift
 from bayes_fish.reporting.headline import undetermined
 from bayes_fish.reporting.numbers import listed, percent
 from bayes_fish.reporting.view import View
@@ -155,6 +156,19 @@ def trust(view: View) -> Trust:
         "pass",
         "No check warns.",
         [f"The fit converged, and none of its {len(checks)} checks found fault.{scope}"],
+    )
+
+
+def unseen_creep(view: View) -> str:
+    """The doubt that no check can raise."""
+    indices = view.study.indices
+    if not view.fitted or len(indices) != 1 or indices[0].name != view.study.fleet_index:
+        return ""
+    if indices[0].creep or indices[0].absolute or Drift in view:
+        return ""
+    return (
+        "The trend rests on one index. If the fleet behind it has grown more efficient, the stock is "
+        "smaller than it looks."
     )
 
 
