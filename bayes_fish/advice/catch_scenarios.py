@@ -57,7 +57,7 @@ def catch_scenarios(study: Study, advice: Advice, plain: StockDraws, allowed: St
     The columns allow for model error, but for `profit` and those named `plain_`.
     """
     fitted, stock = after_interim(study, plain), after_interim(study, allowed)
-    shock = process_shocks(fitted.fishery, 1, generator(study, "scenarios"))[0]
+    shock = process_shocks(fitted.fishery, 1, generator(study, "scenarios"), fitted.last_deviation)[0]
 
     def outcome(draws: StockDraws, catch: float) -> dict[str, float]:
         year = draws.fishery.step(draws.opening, "catch", catch)

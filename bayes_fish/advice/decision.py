@@ -156,7 +156,7 @@ def decision(
         return Trial(
             fishery,
             stock.opening[draws],
-            process_shocks(fishery, settings.years, rng),
+            process_shocks(fishery, settings.years, rng, stock.last_deviation[draws]),
             errors,
             policy.rate,
             bounds.limit,

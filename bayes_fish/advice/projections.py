@@ -75,15 +75,26 @@ def project(start: Array, steps: Sequence[Step], shocks: Array) -> Trajectory:
     return Trajectory(np.array(np.broadcast_arrays(*biomass)), catch, rate, fished)
 
 
-def process_shocks(fishery: Fishery, years: int, rng: np.random.Generator) -> Array:
-    return np.exp(fishery.process_sd * rng.standard_normal((years, len(fishery))))
+def process_shocks(fishery: Fishery, years: int, rng: np.random.Generator, last: Number = np.nan) -> Array:
+    """Factors by year and draw, whose logs have the draw's process sd and lag-1 correlation.
+
+    They carry on from the `last` log deviation. Where that is NaN, the first is like any other.
+    """
+    deviations = fishery.process_sd * rng.standard_normal((years, len(fishery)))
+    correlation = fishery.process_correlation
+    for year, fresh in enumerate(deviations):
+        carried = correlation * last + np.sqrt(1 - correlation**2) * fresh
+        last = deviations[year] = np.where(np.isnan(last), fresh, carried)
+    return np.exp(deviations)
 
 
 def after_interim(study: Study, stock: StockDraws) -> StockDraws:
     """The stock once the catches already fixed are taken, with no history."""
     if not (catches := study.settings.projection.interim_catch) or not stock.known:
         return stock
-    shocks = process_shocks(stock.fishery, len(catches), generator(study, "projections"))
+    shocks = process_shocks(
+        stock.fishery, len(catches), generator(study, "projections"), stock.last_deviation
+    )
     run, none = (
         project(stock.opening, [held(stock.fishery, "catch", catch) for catch in catches], shocks),
         stock.catch[:0],
@@ -95,6 +106,7 @@ def after_interim(study: Study, stock: StockDraws) -> StockDraws:
         catch=none,
         f_over_fmsy=none,
         past_effort=none,
+        last_deviation=np.log(shocks[-1]),
     )
 
 
@@ -195,7 +207,9 @@ def outlook(tab: Tabulator, study: Study, stock: StockDraws, policy: Policy | No
     settings, advice = study.settings.projection, ices_advice(after_interim(study, stock))
     stock = stock.repeated(_LEAST_RUNS if stock.fishery.process_sd.any() else 1)
     fishery, wait = stock.fishery, len(settings.interim_catch)
-    shocks = process_shocks(fishery, wait + settings.years, generator(study, "projections"))
+    shocks = process_shocks(
+        fishery, wait + settings.years, generator(study, "projections"), stock.last_deviation
+    )
     interim = [held(fishery, "catch", catch) for catch in settings.interim_catch]
     parts: list[Part] = []
     for strategy in _strategies(settings, stock, policy):

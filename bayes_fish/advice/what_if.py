@@ -132,7 +132,9 @@ def follow(
 
     steps = [held(fishery, "catch", catch) for catch in interim] + [by_rule] * years
     run = project(
-        stock.opening, steps, process_shocks(fishery, len(calendar), generator(study, "projections"))
+        stock.opening,
+        steps,
+        process_shocks(fishery, len(calendar), generator(study, "projections"), stock.last_deviation),
     )
     shortfall = asked - run.catch
     paths = {

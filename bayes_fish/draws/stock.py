@@ -26,6 +26,7 @@ class StockDraws:
 
     `past_effort` is the record, as the effort that today's gear would have needed.
     `effort` is the fleet's today. `mean_price` is the observed mean at the last year's price level.
+    `last_deviation` is the log process deviation in the biomass that opens `year`.
     """
 
     fishery: Fishery
@@ -36,6 +37,7 @@ class StockDraws:
     past_effort: Array
     effort: Array
     mean_price: Array
+    last_deviation: Array
 
     @property
     def opening(self) -> Array:
@@ -134,13 +136,22 @@ def stock_draws(
     catch: Array,
     f_over_fmsy: Array,
     past_effort: Array,
+    last_deviation: Array | float = np.nan,
 ) -> StockDraws:
     catch, past_effort = (
         np.broadcast_to(series, (len(catch), len(fishery))) for series in (catch, past_effort)
     )
     effort = _todays_effort(study, fishery, biomass, catch)
     return StockDraws(
-        fishery, year, biomass, catch, f_over_fmsy, past_effort, effort, _mean_price(fishery, prices)
+        fishery,
+        year,
+        biomass,
+        catch,
+        f_over_fmsy,
+        past_effort,
+        effort,
+        _mean_price(fishery, prices),
+        np.full(len(fishery), last_deviation),
     )
 
 
@@ -174,6 +185,7 @@ def from_fit(fit: StockFit, prices: PriceFit | None) -> StockDraws:
         catch,
         values["f_over_fmsy"][:-1],
         _in_todays_gear(fit),
+        values["process_deviation"][-1] if "process_deviation" in values else np.nan,
     )
 
 

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -61,6 +62,24 @@ def test_interim_catches_come_first_and_the_advice_follows_them(tmp_path, pick):
     assert (
         result.tables["projections"].query("quantity == 'catch' and year == 2020")["median"].round(6) == 60
     ).all()
+
+
+def test_correlated_deviations_carry_on_from_the_last():
+    fishery = Fishery.of(r=np.full(40_000, 0.5), K=1000, process_sd=0.2, process_correlation=0.7)
+    logs, ahead = np.log(process_shocks(fishery, 6, np.random.default_rng(0), -0.3)), np.arange(1, 7)
+    assert_allclose(logs.mean(axis=1), -0.3 * 0.7**ahead, atol=0.004)
+    assert_allclose(logs.std(axis=1), 0.2 * np.sqrt(1 - 0.49**ahead), rtol=0.015)
+    assert_allclose(np.log(process_shocks(fishery, 6, np.random.default_rng(0))).std(axis=1), 0.2, rtol=0.015)
+
+
+def test_a_fits_last_bad_years_are_carried_into_its_projections(brief):
+    index = np.r_[np.ones(15), 0.8 ** np.arange(1, 6)]
+    data = pd.DataFrame({"year": 2000 + np.arange(20), "catch": 1.0, "index": index})
+    priors = {"r": 0.05, "K": 1000, "process_sd": 0.1, "observation_sd": 0.02, "process_correlation": 0.9}
+    result = bayes_fish.fit(data, priors=priors, sampler=brief, progress=False)
+    closed = result.project(lambda biomass, year: 0 * biomass, years=3)["biomass"].median("draw").values
+    assert closed[2] < 0.85 * closed[0]
+    assert result.tables["catch_scenarios"].query("catch == 0")["biomass_change"].item() < -0.05
 
 
 def test_the_safe_catch_meets_its_risk_in_fresh_years():
