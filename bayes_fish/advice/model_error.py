@@ -39,13 +39,13 @@ class Discrepancy(NamedTuple):
     `msy_spread` is the log sd of MSY about the mean catch, and `msy_sd` that of the error that remains.
     """
 
-    intercept: float = 0.24
-    slope: float = 0.55
-    sd: float = 0.42
-    older_sd: float = 0.52
-    held_down: float = 1.13
-    msy_spread: float = 0.7
-    msy_sd: float = 0.35
+    intercept: float = 0.16
+    slope: float = 0.65
+    sd: float = 0.39
+    older_sd: float = 0.37
+    held_down: float = 1.26
+    msy_spread: float = 0.45
+    msy_sd: float = 0.49
 
     def status_errors(self, early_share: Number, fall: Number) -> tuple[Number, Number]:
         """The sd of the normal error, and the mean of the exponential one."""
