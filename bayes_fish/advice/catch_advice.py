@@ -65,7 +65,7 @@ def _moved(ratio: float, down: str, up: str, same: str) -> str:
 
 
 def _reason(limit: Limit, evidence: Evidence, b_over_bmsy: float, closes_at: float) -> str:
-    index = "there is no recent index to support a rise"
+    index = "there is no recent index"
     if evidence.trend:
         index = "the index " + _moved(
             evidence.trend.change, "has fallen by {}", "has risen by {}", "is level"
@@ -75,10 +75,10 @@ def _reason(limit: Limit, evidence: Evidence, b_over_bmsy: float, closes_at: flo
         "model": "more would risk fishing above Fmsy"
         if b_over_bmsy >= ICES_TRIGGER
         else f"a stock below {ICES_TRIGGER:g} Bmsy must be fished at less than Fmsy to rebuild",
-        "largest_rise": "the catch may rise only in steps, though the model would allow more",
+        "largest_rise": "the model would allow more, but the catch may rise only in steps",
         "largest_cut": "the study allows no deeper cut in one step, though the evidence calls for one",
         "falling_index": index,
-        "not_determined": f"status is not determined and {index}",
+        "not_determined": f"{index}, and while status is not determined only the index can support a rise",
     }[limit]
 
 

@@ -72,13 +72,21 @@ def status_facts(study: Study) -> Iterator[Fact]:
         yield _of_status("the prior on the first depletion", first, len(years) - 1)
     for known in settings.depletion:
         yield _of_status(f"the prior on depletion in {known.year}", known.prior, years[-1] - known.year)
+    for status in settings.status:
+        for name, given in status.priors.items():
+            years_ago = years[-1] - np.mean(status.period)
+            if name == "b_over_bmsy":
+                yield _of_status(f"the prior on B/Bmsy in {status.when}", given, years_ago)
+            else:
+                drift = _YEARLY_DRIFT * abs(years_ago) ** 0.5
+                yield _of_scale(f"the prior on fishing in {status.when}", _log_sd(given), drift)
 
 
 def scale_facts(study: Study) -> Iterator[Fact]:
     """All that tells of the stock's size in absolute terms."""
     data, settings = study.observed, study.settings
     for name in ("K", "msy"):
-        if given := _stated(getattr(settings.priors, name, None)):
+        if given := _stated(getattr(settings.priors, name)):
             yield _of_scale(f"the prior on {'MSY' if name == 'msy' else name}", _log_sd(given))
     for index in data.indices:
         q = index.options.q or (None if index.absolute else settings.priors.q)

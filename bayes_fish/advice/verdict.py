@@ -21,9 +21,11 @@ _NO_SCALE = (
 )
 _ASK_STATUS = (
     "Knowing how depleted the stock was, or how hard it was fished, in one recent year or period "
-    "would settle it: give that as [[status]]."
+    "would settle it: give that in the study file as [[status]]."
 )
-_ASK_BIOMASS = "One estimate of the stock's absolute biomass would settle it: give it as a [[survey]]."
+_ASK_BIOMASS = (
+    "One estimate of the stock's absolute biomass would settle it: give that in the study file as [[survey]]."
+)
 
 
 def _both_fit(b_over_bmsy: Array) -> bool:
@@ -54,7 +56,7 @@ def status_verdict(study: Study, plain: StockDraws, stock: StockDraws) -> Status
     b = stock.latest / stock.fishery.b_msy
     sized = any(fact.msy_sd < _TELLS for fact in scale_facts(study))
     placed = any(fact.status_sd < _TELLS for fact in status_facts(study))
-    size_prior = getattr(study.settings.priors, "msy", None) or study.settings.priors.K
+    size_prior = study.settings.priors.msy or study.settings.priors.K
     by_default = not (sized or (size_prior and not size_prior.default))
     no_scale = bool(by_default and np.log(plain.fishery.msy).std() > _UNKNOWN_SCALE)
     older = record_start(study).older

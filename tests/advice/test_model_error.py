@@ -50,6 +50,9 @@ def test_an_msy_that_the_fit_leaves_open_is_drawn_to_the_mean_catch(posterior):
     [
         {"model_error": {"older_than_record": False}},
         {"depletion": [{"year": 2027, "median": 0.5, "log_sd": 0.2}]},
+        {"status": [{"years": [2020, 2029], "f_over_fmsy": {"median": 1, "log_sd": 0.2}}]},
+        {"status": [{"year": 2025, "b_over_bmsy": {"low": 0.7, "high": 1.4}}]},
+        {"priors": {"msy": {"median": 100, "log_sd": 0.2}}},
         {"survey": [{"year": 2020, "value": 500, "cv": 0.2}]},
         {"index": {"index": {"absolute": True}}},
         {"priors": {"K": {"median": 1000, "log_sd": 0.2}}},
