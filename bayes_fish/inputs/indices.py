@@ -9,10 +9,9 @@ from bayes_fish.fishery.maths import Array
 from bayes_fish.inputs import units
 from bayes_fish.inputs.errors import suggestion
 from bayes_fish.inputs.files.headers import heading
-from bayes_fish.inputs.series import Point, Series, Stock
+from bayes_fish.inputs.series import FROM_EFFORT, Point, Series, Stock
 from bayes_fish.inputs.settings import IndexOptions, Settings, Timing
 
-FROM_EFFORT = "cpue"  # the name of catch over effort
 _LARGEST_LOG_SD = 3.0
 _SAME_SERIES = 0.03  # an index this close to catch over effort, in log sd of their ratio, is that series
 
@@ -64,7 +63,12 @@ def time_of_year(timing: Timing | None, settings: Settings) -> float:
 
 
 def _with_effort(
-    given: list[Series], years: Array, catch: Array, effort: Array, notes: Notes
+    given: list[Series],
+    years: Array,
+    catch: Array,
+    effort: Array,
+    errors: dict[int, float | None],
+    notes: Notes,
 ) -> Series | None:
     """Catch over effort. A column that repeats it leaves `given`, and lends its name and errors."""
     points = {int(y): float(h / e) for y, h, e in zip(years, catch, effort, strict=True) if h > 0 and e > 0}
@@ -79,11 +83,13 @@ def _with_effort(
             notes.warn(f"'{series.name}' is catch over effort, so the two count as one index.")
             scale = float(np.exp(np.mean(ratios)))
             own = {p.year: replace(p, value=points.get(p.year, p.value / scale)) for p in series.points}
-            both = {year: Point(year, value) for year, value in points.items()} | own
+            both = {year: Point(year, value, errors.get(year)) for year, value in points.items()} | own
             return Series(series.name, "index", tuple(both[year] for year in sorted(both)))
     taken = any(series.name.casefold() == FROM_EFFORT for series in given)
     name = "catch per effort" if taken else FROM_EFFORT
-    return Series(name, "index", tuple(Point(year, value) for year, value in points.items()))
+    return Series(
+        name, "index", tuple(Point(year, value, errors.get(year)) for year, value in points.items())
+    )
 
 
 def _unit(series: Series, options: IndexOptions, settings: Settings, notes: Notes) -> tuple[float, bool]:
@@ -163,8 +169,15 @@ def abundance_indices(
         for series in stock.of_kind("other")
         if series.name in (settings.model.indices or ())
     ]
-    from_effort = _with_effort(given, years, catch, effort, notes)
+    errors = {point.year: point.log_sd for series in stock.of_kind("effort") for point in series.points}
+    from_effort = _with_effort(given, years, catch, effort, errors, notes)
     offered = {series.name: series for series in ([from_effort] if from_effort else []) + given}
+    if (
+        from_effort and FROM_EFFORT in settings.index and FROM_EFFORT not in offered
+    ):  # it took a column's name
+        options = {from_effort.name: settings.index[FROM_EFFORT]} | dict(settings.index)
+        del options[FROM_EFFORT]
+        settings = settings.model_copy(update={"index": options})
     named = {
         "[index]": list(settings.index),
         "[model] indices": settings.model.indices or (),

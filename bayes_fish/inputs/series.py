@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias
 from pydantic import BaseModel, ConfigDict
 
 Kind: TypeAlias = Literal["catch", "effort", "index", "biomass", "price", "other"]
+FROM_EFFORT = "cpue"  # the name of catch over effort
 
 
 class Section(BaseModel):

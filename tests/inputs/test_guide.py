@@ -9,6 +9,7 @@ import pytest
 
 import bayes_fish
 from bayes_fish import Study
+from bayes_fish.inference.model.design import design_of
 from bayes_fish.inputs.defaults import prior
 
 
@@ -52,3 +53,33 @@ def test_spicts_whole_times_start_the_year_and_its_zero_catch_is_questioned():
         frame.set_axis(["year", "catch", "n", "index"], axis=1), model={"dynamics": "continuous"}
     )
     assert np.isnan(plain.observed.indices[0].time).all()
+
+
+def test_spicts_stdevfac_scales_the_errors_by_year(tmp_path):
+    plain = pd.DataFrame({"timeC": [1990, 1991, 1992], "obsC": 5, "stdevfacC": [3, 1, 1], "obsE": [1, 2, 4]})
+    plain = plain.assign(stdevfacE=[1, 1, 0.5], obsI=[2, 3, 9], stdevfacI=[1, 2, 1])
+    rows = [
+        (year, year + (name != "I"), fleet, value, factor)
+        for name, fleet in {"C": 1, "I": 2, "E": 999}.items()
+        for year, value, factor in plain[["timeC", f"obs{name}", f"stdevfac{name}"]].to_numpy()
+    ]
+    long = pd.DataFrame(rows, columns=["time_start", "time_end", "fleet", "obs", "stdevfac"])
+    for frame in (plain, long):
+        design = design_of(Study.load(frame))
+        assert design.catch_log_sd == pytest.approx([0.3, 0.1, 0.1])
+        assert [list(source.sd_factor) for source in design.sources] == [[1, 1, 0.5], [1, 2, 1]]
+        own = design_of(Study.load(frame, model={"catch_log_sd": 0.2}))
+        assert own.catch_log_sd == pytest.approx([0.6, 0.2, 0.2])
+
+
+def test_errors_of_catch_and_effort_come_from_their_columns():
+    frame = pd.DataFrame({"year": [1990, 1991, 1992], "Landings (t)": [500, 600, 700], "effort": [1, 2, 4]})
+    cvs = np.array([0.5, 0.2, 0.0])
+    study = Study.load(frame.assign(catch_cv=cvs, se_effort=0.3))
+    assert design_of(study).catch_log_sd == pytest.approx(np.log1p(cvs**2) ** 0.5)
+    assert (list(study.observed.indices[0].log_sd), study.observed.warnings) == ([0.3] * 3, ())
+    named = Study.load(frame.assign(doubt=cvs), data={"columns": {"log_sd": {"Landings": "doubt"}}})
+    assert design_of(named).catch_log_sd == pytest.approx(cvs)
+    in_tonnes = Study.load(frame.assign(catch_se=80))
+    assert not design_of(in_tonnes).catch_log_sd.any()
+    assert "too large for the sd of a log" in in_tonnes.observed.warnings[0]

@@ -9,6 +9,7 @@ from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.files.conversion import convert, price_from_value
 from bayes_fish.inputs.files.draft import Draft
 from bayes_fish.inputs.files.grid import shown
+from bayes_fish.inputs.files.index_errors import pass_on_factors
 from bayes_fish.inputs.files.money import money_priors
 from bayes_fish.inputs.files.oddities import note_oddities
 from bayes_fish.inputs.files.summing import add_up_columns, add_up_rows
@@ -44,6 +45,7 @@ def assemble(draft: Draft, units: Units, where: str) -> Stock:
         if track.heading.mass and track.points:
             draft.set_index(track.name, unit=track.heading.mass)
     money_priors(draft)
+    pass_on_factors(draft)
     note_oddities(draft, where)
     series = _named(draft)
     return Stock(draft.name, series, units, tuple(dict.fromkeys(draft.warnings)), draft.settings)

@@ -38,7 +38,7 @@ class Purpose(NamedTuple):
 
 @dataclass
 class Column:
-    """`sd` and `time` are the positions of the columns that give this one's errors and times."""
+    """`sd`, `time` and `factor` are the positions of this one's errors, times and factors on its error."""
 
     position: int
     role: Role
@@ -48,6 +48,7 @@ class Column:
     sd: int | None = None
     sd_is: SdKind = "log_sd"
     time: int | None = None
+    factor: int | None = None
 
 
 @dataclass

@@ -1,26 +1,26 @@
 """The columns that belong to another: its errors, and its own times."""
 
 from bayes_fish.inputs.errors import InputError
-from bayes_fish.inputs.files.claims import GENERIC, INDICES, Claims, Column
+from bayes_fish.inputs.files.claims import GENERIC, INDICES, Claims, Column, Purpose
 from bayes_fish.inputs.files.grid import shown
-from bayes_fish.inputs.files.headers import (
-    squeezed,
-    year_rank,
-)
-from bayes_fish.inputs.files.key_columns import (
-    runs_through_years,
-)
+from bayes_fish.inputs.files.headers import squeezed, year_rank
+from bayes_fish.inputs.files.key_columns import runs_through_years
 
 
 def take_companions(claims: Claims) -> None:
     indices = claims.taken(*INDICES)
-    for kind in ("log_sd", "cv") if set(INDICES) & set(claims.purpose.roles) else ():
+    with_errors = claims.taken(*INDICES, "catch", "effort")
+    for kind in ("log_sd", "cv"):
         named = getattr(claims.source.columns, kind)
         for index, header in named.items() if isinstance(named, dict) else [(None, named)] * bool(named):
-            if len(set(INDICES) & set(claims.purpose.roles)) == 1 and not claims.table.matching(header):
-                continue  # it is in the file of the other kind of index
+            if claims.purpose != Purpose() and not (claims.table.matching(header) and (index or indices)):
+                continue  # it is in another of the study's files
             with claims.noting_faults():
-                owners = [c for c in indices if index is None or c.position in claims.table.matching(index)]
+                owners = (
+                    [c for c in with_errors if c.position in claims.table.matching(index)]
+                    if index
+                    else indices
+                )
                 if len(owners) != 1:
                     raise InputError(
                         f"{claims.table.name}: [data] columns.{kind} does not say which index "
@@ -32,7 +32,11 @@ def take_companions(claims: Claims) -> None:
     for at in list(claims.free):
         companion = claims.headings[at].companion
         owner = _owner(claims, at, indices) if companion else None
-        if companion and owner and (owner.time if companion == "time" else owner.sd) is None:
+        if (
+            companion
+            and owner
+            and {"time": owner.time, "factor": owner.factor}.get(companion, owner.sd) is None
+        ):
             _attach(claims, owner, at, companion)
 
 
@@ -53,8 +57,8 @@ def take_later_years(claims: Claims) -> None:
 
 def _attach(claims: Claims, owner: Column, position: int, companion: str) -> None:
     del claims.free[position]
-    if companion == "time":
-        owner.time = position
+    if companion in ("time", "factor"):
+        setattr(owner, companion, position)
         return
     percent = any(sign in claims.table.full_header(position).casefold() for sign in ("%", "pct", "percent"))
     owner.sd, owner.sd_is = position, "cv_percent" if percent else "cv" if companion == "cv" else "log_sd"
@@ -64,9 +68,10 @@ def _owner(claims: Claims, at: int, indices: list[Column]) -> Column | None:
     """The column that the errors or times at `at` belong to."""
     found = claims.headings[at]
     about, timed = squeezed(found.about), found.companion == "time"
-    for column in claims.taken(*INDICES, "catch", "effort") if timed else indices:
+    for column in claims.taken(*INDICES, "catch", "effort"):
         header = claims.table.headers[column.position]
         names = {squeezed(claims.headings[column.position].words), squeezed(header)}
+        names |= {column.role} & {"catch", "effort"} if not column.apart else set()
         if names & {about, f"obs{about}"} or (about.startswith("i") and f"index{about[1:]}" in names):
             return column
     beside = next((column for column in indices if column.position == at - 1), None)
@@ -74,7 +79,9 @@ def _owner(claims: Claims, at: int, indices: list[Column]) -> Column | None:
         return beside  # both stand under the name of one fleet
     if about not in GENERIC or (timed and not about):
         return None
-    before = [column for column in indices if column.position == at - 1 and not about]
+    before = [
+        column for column in indices or claims.taken("catch") if column.position == at - 1 and not about
+    ]
     if before or len(indices) != 1:
         return before[0] if before else None
     return indices[0] if about or at > indices[0].position else None

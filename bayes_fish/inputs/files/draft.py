@@ -21,6 +21,7 @@ class Track:
     heading: Heading = field(default_factory=lambda: Heading(""))
     points: list[Point] = field(default_factory=list)
     blanks: dict[int, str] = field(default_factory=dict)
+    factors: list[Point] = field(default_factory=list)  # on its estimated error, as SPiCT's stdevfac
     apart: bool = False  # keeps its own name, and is not summed with others of its role
     weight: float | None = None  # of a vessel class, in standard vessels
     named: bool = True  # its role is the study's word or the format's, and no guess from its header

@@ -12,7 +12,7 @@ from bayes_fish.inputs.files.grid import Cell, label
 Role: TypeAlias = Literal[
     "catch", "effort", "index", "biomass", "price", "value", "effort_cost", "deflator", "vessels", "other"
 ]
-Companion: TypeAlias = Literal["log_sd", "cv", "time"]
+Companion: TypeAlias = Literal["log_sd", "cv", "time", "factor"]
 
 
 def _any_of(alternatives: str) -> re.Pattern[str]:
@@ -277,6 +277,8 @@ def _multiple_beside(words: str) -> int:
 
 def _as_companion(header: str, words: str, unit: str) -> Heading | None:
     """The heading of a column that gives another's errors or times."""
+    if found := re.fullmatch(r"stdevfac ?([cie].*)", words):  # SPiCT's
+        return Heading(words, "other", unit, companion="factor", about=found[1])
     patterns: dict[Companion, re.Pattern[str]] = {"cv": _CV, "log_sd": _SD, "time": _TIME}
     for companion, pattern in patterns.items():
         texts = (words, words_of(header)) if companion != "time" else (words,) * ("per" not in words.split())

@@ -1,16 +1,19 @@
-"""An index's errors, however they are given, as standard deviations on the log scale."""
+"""A series' errors, however they are given, as standard deviations on the log scale."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from statistics import median
+from statistics import fmean, median
 
+from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.files.draft import Draft, Track
 from bayes_fish.inputs.files.source import SdKind
-from bayes_fish.inputs.series import Point
+from bayes_fish.inputs.series import FROM_EFFORT, Point
 
 _LARGEST_CV = 3.0  # above this, a CV that does not say otherwise is a percentage
 _LARGEST_LOG_SD = 1.5
+_CATCH_LOG_SD = 0.1  # JABBA's default
 
 
 def attach_errors(track: Track, errors: Sequence[Point], kind: SdKind, declared: bool, draft: Draft) -> None:
@@ -20,6 +23,14 @@ def attach_errors(track: Track, errors: Sequence[Point], kind: SdKind, declared:
             draft.faults.append(f"{error.place}: an error of {error.value:g} is negative. Correct it.")
     if kind == "cv" and not declared:
         kind = _share_or_percent(errors, draft)
+    amount = track.role in ("catch", "effort")
+    if amount and kind == "log_sd" and (odd := [e.place for e in errors if e.value > _LARGEST_LOG_SD]):
+        draft.warn_of(
+            odd,
+            f"too large for the sd of a log, so the {track.role}'s errors are not used. If they are in its "
+            'own units, set sd_is = "absolute" under [data], or divide them by it and head them as a CV.',
+        )
+        return
     given = {(error.year, error.time): error for error in errors}
     blank: list[str] = []
     large: list[tuple[Point, float]] = []
@@ -32,9 +43,9 @@ def attach_errors(track: Track, errors: Sequence[Point], kind: SdKind, declared:
             track.points[at] = replace(point, log_sd=log_sd)
             if log_sd > _LARGEST_LOG_SD:
                 large.append((found, log_sd))
-    draft.warn_of(
-        blank, "the index has a value but its sd is blank, so only the estimated error applies to it."
-    )
+    applies = "catch_log_sd" if track.role == "catch" else "the estimated error"
+    what = track.role if amount else "index"
+    draft.warn_of(blank, f"the {what} has a value but its sd is blank, so only {applies} applies to it.")
     if large:
         draft.warn_of(
             [error.place for error, _ in large],
@@ -42,6 +53,32 @@ def attach_errors(track: Track, errors: Sequence[Point], kind: SdKind, declared:
             "index's own "
             'units, set sd_is = "absolute" under [data]; if they are percentages, sd_is = "cv_percent".',
         )
+
+
+def pass_on_factors(draft: Draft) -> None:
+    """SPiCT's stdevfac, as settings. Those within a year are combined as their root mean square."""
+    for track in draft.of_role("catch", "effort", "index", "biomass"):
+        years, known = defaultdict(list), {point.year for point in track.points}
+        for factor in (factor for factor in track.factors if factor.year in known):
+            if not 0 < factor.value <= 1000:
+                raise InputError(f"{factor.place}: a stdevfac must be above 0 and at most 1,000. Correct it.")
+            years[factor.year].append(factor.value)
+        factors = {
+            str(year): fmean(f * f for f in own) ** 0.5 for year, own in years.items() if set(own) != {1}
+        }
+        if factors and track.role == "catch":
+            draft.settings["model"] = {"catch_log_sd": _CATCH_LOG_SD, "catch_sd_factor": factors}
+            draft.warnings.append(
+                f"{track.where}: stdevfac multiplies the catch's error, which SPiCT estimates. Here that is "
+                f"catch_log_sd under [model], which is {_CATCH_LOG_SD:g} unless the study gives it."
+            )
+        elif factors:
+            draft.set_index(FROM_EFFORT if track.role == "effort" else track.name, sd_factor=factors)
+            if track.role != "effort" and max(map(max, years.values())) < 1:
+                draft.warnings.append(
+                    f"{track.where}: every stdevfac is below 1, and only scales the estimated error. If they "
+                    'are log sds or CVs, set sd_is = "log_sd" or "cv" under [data].'
+                )
 
 
 def _share_or_percent(errors: Sequence[Point], draft: Draft) -> SdKind:

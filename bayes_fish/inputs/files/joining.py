@@ -102,7 +102,7 @@ def _readers(key: str, table: Table, source: DataSource, purpose: Purpose | None
 def _unknown_headers(source: DataSource, ignored: Sequence[str], tables: list[Table]) -> list[str]:
     headers = [header for table in tables for header in table.headers if header]
     start = f"{tables[0].name}: " * (len({table.name for table in tables}) == 1) if tables else ""
-    errors = {f"columns.{kind}": source.columns.of(kind) or () for kind in ("cv", "log_sd") if source.biomass}
+    errors = {f"columns.{kind}": source.columns.of(kind) or () for kind in ("cv", "log_sd")}
     return [
         f"{start}[data] {setting} names {shown(header)}, but there is no such column. "
         f"{suggestion(header, headers)}"

@@ -47,7 +47,6 @@ def _read(table: Table, source: DataSource, draft: Draft) -> None:
             f"{table.name}: the catch year starts {offset:g} into the calendar year. Each is named for "
             "the year in which it starts, and the indices' times are counted from there."
         )
-    weighted = []
     for fleet, entries in sorted(fleets.items()):
         role = _TOTALS.get(fleet, "index")
         name = f"fleet {fleet}"
@@ -58,16 +57,20 @@ def _read(table: Table, source: DataSource, draft: Draft) -> None:
             note_zero_catch(track, draft)
         else:
             _add_snapshots(track, entries, offset, source, draft)
-        if any(entry.weight not in (None, 1.0) for entry in entries) and (
-            role != "index" or not source.sd_is
-        ):
-            weighted.append(name)
-    if weighted:
-        draft.warnings.append(
-            f"{table.name}, column 'stdevfac': not used for {', '.join(weighted)}, since SPiCT's "
-            "factors are only "
-            'relative. If an index\'s are log sds or CVs, set sd_is = "log_sd" or "cv" under [data].'
-        )
+        if role != "index" or not source.sd_is:
+            track.factors = [
+                Point(
+                    _year(entry, role, offset), entry.weight, place=entry.place.replace("'obs'", "'stdevfac'")
+                )
+                for entry in entries
+                if entry.weight is not None and (entry.value or 0) > 0
+            ]
+
+
+def _year(entry: _Entry, role: Role, offset: float) -> int:
+    if role == "index":
+        return from_decimal((entry.start + entry.end) / 2 - offset).year
+    return math.floor(entry.start - offset + _SLACK)
 
 
 def note_zero_catch(track: Track, draft: Draft) -> None:
@@ -112,7 +115,7 @@ def _add_totals(track: Track, entries: list[_Entry], offset: float, draft: Draft
     """Sum each year's intervals, which must cover it with no gap and no overlap."""
     years: dict[int, list[_Entry]] = defaultdict(list)
     for entry in sorted(entries, key=lambda entry: entry.start):
-        years[math.floor(entry.start - offset + _SLACK)].append(entry)
+        years[_year(entry, track.role, offset)].append(entry)
     for year, parts in years.items():
         if not draft.wants(year):
             continue

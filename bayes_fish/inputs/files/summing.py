@@ -182,7 +182,7 @@ def _check_whole_years(whole: Track, years: dict[int, Parts], draft: Draft) -> N
 
 
 def _sum(points: list[Point], draft: Draft, *, keep_time: bool = False) -> list[Point]:
-    """The errors of the parts are taken as independent."""
+    """The errors of the parts are taken as independent, and one that is not given as 0."""
     first, negative = points[0], next((point for point in points if point.value < 0), None)
     if len(points) == 1:
         return [first if keep_time else replace(first, time=None)]
@@ -192,7 +192,7 @@ def _sum(points: list[Point], draft: Draft, *, keep_time: bool = False) -> list[
         )
         return []
     total, log_sd = sum(point.value for point in points), None
-    if total and all(point.log_sd is not None for point in points):
+    if total and any(point.log_sd is not None for point in points):
         spreads = (math.expm1(min(p.log_sd or 0.0, 20.0) ** 2) * (p.value / total) ** 2 for p in points)
         log_sd = math.sqrt(math.log1p(sum(spreads)))
     return [Point(first.year, total, log_sd, first.time if keep_time else None, first.place)]

@@ -55,12 +55,7 @@ def _counts_rows(track: Track) -> bool:
         return False
     if all(point.value == point.year for point in track.points):
         return True
-    if (
-        words_of(track.name) == "survey"
-        and len(values) > _FEWEST
-        and len(set(values)) > 1
-        and max(values) <= 3
-    ):
+    if words_of(track.name) == "survey" and set(values) in ({0, 1}, {1, 2}, {1, 2, 3}):
         return True  # it says which survey it was
     if words_of(track.name) in ("index", "survey", "idx", "id", "n", "no", "row", "x", "unnamed 0"):
         steps = [later - earlier for earlier, later in pairwise(sorted(values))]

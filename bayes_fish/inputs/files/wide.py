@@ -211,8 +211,13 @@ class _Wide:
         for point in track.points:  # where values were stacked, the rows of other variables are blank here
             blanks.pop((point.year, point.time), None)
         track.blanks = {year: place for (year, _), place in blanks.items()}
-        if column.sd is not None:
-            self._add_errors(track, dated, column.sd, column.sd_is, numbers)
+        as_errors = self.source.sd_is and role in INDICES  # then a column of stdevfac holds errors
+        if (errors := column.factor if as_errors and column.sd is None else column.sd) is not None:
+            self._add_errors(track, dated, errors, column.sd_is, numbers)
+        if column.factor is not None and column.factor != errors:
+            for row, found in dated:
+                if (factor := numbers.read(row, column.factor)) is not None:
+                    track.factors.append(Point(found.year, factor, place=table.place(row, column.factor)))
         if track.heading.words == "obs c":
             note_zero_catch(track, numbers.draft)
         return track
@@ -242,5 +247,6 @@ class _Wide:
                 )
             if error is not None:
                 errors.append(Point(found.year, error, None, found.time, place))
-        kind = "cv_percent" if signed else self.source.sd_is or kind
-        attach_errors(track, errors, kind, self.source.sd_is is not None, numbers.draft)
+        declared = self.source.sd_is if track.role in INDICES or kind == "log_sd" else None
+        kind = "cv_percent" if signed else declared or kind
+        attach_errors(track, errors, kind, declared is not None, numbers.draft)
