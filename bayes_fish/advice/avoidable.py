@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayes_fish.advice.decision import Trial, acting, best_rule, estimation_errors, rule_rate
-from bayes_fish.advice.projections import process_shocks
 from bayes_fish.bioeconomics.losses import loss_against_rule
 from bayes_fish.bioeconomics.policy import Policy
+from bayes_fish.bioeconomics.shocks import process_shocks
 from bayes_fish.draws.stock import StockDraws
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.fitting import generator

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bayes_fish.advice.projections import after_interim, ices_advice, process_shocks
+from bayes_fish.advice.projections import after_interim, ices_advice
 from bayes_fish.bioeconomics.benefit import benefit, effort_for
 from bayes_fish.bioeconomics.policy import Policy
+from bayes_fish.bioeconomics.shocks import process_shocks
 from bayes_fish.draws.stock import StockDraws
 from bayes_fish.findings.advice import Advice, ProfitableCatch
 from bayes_fish.findings.statistics import quantiles, share

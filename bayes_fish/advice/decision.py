@@ -12,9 +12,9 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from bayes_fish.advice.projections import process_shocks
 from bayes_fish.bioeconomics.benefit import benefit, effort_for
 from bayes_fish.bioeconomics.policy import Policy, annual_policy
+from bayes_fish.bioeconomics.shocks import process_shocks
 from bayes_fish.draws.stock import StockDraws, typical
 from bayes_fish.findings.analysis import Analysis
 from bayes_fish.findings.economics import Decision

@@ -88,7 +88,8 @@ def _scenarios(tab: Tabulator, study: Study, stock: StockDraws, fleet: Fleet) ->
     if not (chosen := _plans(study, stock)):
         return
     seed = int(generator(study, "scenarios").integers(2**32)) if stock.fishery.process_sd.any() else None
-    start, rates = Start(stock.year, stock.opening, stock.effort), settings.economics.discount_rates
+    start = Start(stock.year, stock.opening, stock.effort, stock.last_deviation)
+    rates = settings.economics.discount_rates
     found = effort_scenarios(
         stock.fishery,
         chosen,

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from bayes_fish.bioeconomics.policy import Policy
+from bayes_fish.bioeconomics.shocks import process_shocks
 from bayes_fish.draws.stock import StockDraws
 from bayes_fish.findings.analysis import Analysis, Part
 from bayes_fish.findings.statistics import by_draw, quantiles
@@ -73,19 +74,6 @@ def project(start: Array, steps: Sequence[Step], shocks: Array) -> Trajectory:
         biomass.append(years[-1].biomass * shock)
     _, catch, rate, fished = map(np.array, zip(*years, strict=True))
     return Trajectory(np.array(np.broadcast_arrays(*biomass)), catch, rate, fished)
-
-
-def process_shocks(fishery: Fishery, years: int, rng: np.random.Generator, last: Number = np.nan) -> Array:
-    """Factors by year and draw, whose logs have the draw's process sd and lag-1 correlation.
-
-    They carry on from the `last` log deviation. Where that is NaN, the first is like any other.
-    """
-    deviations = fishery.process_sd * rng.standard_normal((years, len(fishery)))
-    correlation = fishery.process_correlation
-    for year, fresh in enumerate(deviations):
-        carried = correlation * last + np.sqrt(1 - correlation**2) * fresh
-        last = deviations[year] = np.where(np.isnan(last), fresh, carried)
-    return np.exp(deviations)
 
 
 def after_interim(study: Study, stock: StockDraws) -> StockDraws:

@@ -11,9 +11,10 @@ import xarray as xr
 from bayes_fish.advice.avoidable import avoidable_loss
 from bayes_fish.advice.decision import estimation_errors
 from bayes_fish.advice.losses import LOSSES, PARTS, PATH, base_rate, path_losses, policy_at, totals
-from bayes_fish.advice.projections import held, process_shocks, project
+from bayes_fish.advice.projections import held, project
 from bayes_fish.bioeconomics import steady
 from bayes_fish.bioeconomics.optimum_type import OPTIMUM_TYPES
+from bayes_fish.bioeconomics.shocks import process_shocks
 from bayes_fish.draws.stock import StockDraws
 from bayes_fish.findings.analysis import DOUBTFUL
 from bayes_fish.findings.quantities import label, unit

@@ -14,6 +14,7 @@ from bayes_fish.bioeconomics.benefit import benefit
 from bayes_fish.bioeconomics.fleet import Fleet, accounts
 from bayes_fish.bioeconomics.scenarios_plans import Plan
 from bayes_fish.bioeconomics.scenarios_run import Run, run_plan
+from bayes_fish.bioeconomics.shocks import process_shocks
 from bayes_fish.bioeconomics.steady import discount_rates
 from bayes_fish.fishery.draws import Fishery
 from bayes_fish.fishery.maths import Array, Number
@@ -23,11 +24,15 @@ _NOISY_RUNS = 1000  # at least this many in all, shared among the draws
 
 @dataclass(frozen=True)
 class Start:
-    """The first year, its opening biomass, and today's effort: the fleet before any plan acts."""
+    """The first year, its opening biomass, and today's effort: the fleet before any plan acts.
+
+    `deviation` is the log process deviation already in that biomass, or NaN if it is not known.
+    """
 
     year: int
     biomass: Number
     effort: Number
+    deviation: Number = np.nan
 
 
 def effort_scenarios(
@@ -138,6 +143,6 @@ def _collapse_risk(fishery: Fishery, plan: Plan, start: Start, years: int, share
         fishery.take(owner),
         Plan(spread(plan.effort[:years]), target, spread(plan.highest_effort)),
     )
-    shocks = np.exp(many.process_sd * np.random.default_rng(seed).standard_normal((years, len(many))))
+    shocks = process_shocks(many, years, np.random.default_rng(seed), spread(start.deviation))
     run = run_plan(many, repeated, spread(start.biomass), shocks, np.empty(0))
     return (run.biomass[1:] < share * many.K).any(axis=0).reshape(copies, -1).mean(axis=0)

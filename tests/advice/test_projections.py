@@ -5,7 +5,8 @@ from numpy.testing import assert_allclose
 
 import bayes_fish
 from bayes_fish.advice.decision import Trial, rule_rate, search
-from bayes_fish.advice.projections import held, ices_rate, process_shocks, project, safe_catch
+from bayes_fish.advice.projections import held, ices_rate, project, safe_catch
+from bayes_fish.bioeconomics.shocks import process_shocks
 from bayes_fish.findings.statistics import quantiles
 from bayes_fish.fishery.demand import Demand
 from bayes_fish.fishery.draws import Fishery

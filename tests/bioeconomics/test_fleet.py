@@ -153,6 +153,19 @@ def test_collapse_under_process_error_is_seeded_and_no_draw_is_lost():
     assert one.isel(draw=2).to_dataarray().isnull().all()
 
 
+def test_the_risk_of_collapse_carries_on_from_a_bad_year():
+    fishery, start = hilsa(process_sd=0.1, process_correlation=0.8), Start(2013, 510000, 34101, -0.1)
+    found = effort_scenarios(fishery, PLANS, start, [0.05], FLEET).collapse.sel(scenario="moderate").item()
+    x = lowest = np.full(40000, 510.0)
+    rng, deviation = np.random.default_rng(6), -0.1
+    for effort in [34.101, 34.101, 31.5, 25, *[22.783] * 25]:
+        deviation = 0.8 * deviation + rng.normal(0, 0.06, len(x))
+        x = np.maximum(x + 1.05 * x * (1 - x / 1050) - 0.45 * effort * x**0.5, 0) * np.exp(deviation)
+        lowest = np.minimum(lowest, x)
+    risk = np.mean(lowest < 105)
+    assert found == pytest.approx(risk, abs=3 * (risk * (1 - risk) / 1000) ** 0.5)
+
+
 def test_open_access_spirals_to_its_equilibrium():
     fishery = hilsa(schooling=1, q=2e-5, r=[0.8, 1.05])
     path, rest = open_access_path(fishery, 9e5, 5000, 2000, years=600), open_access(fishery)
