@@ -196,4 +196,8 @@ def updated(
     warn_of_idle_priors(ready, sections)
     if outside := earlier.findings.get(FromOutside):
         return _from_earlier_outside(request, bar, stated, ready, earlier, outside)
-    return run(request, bar, stated, ready, Earlier(earlier.study, earlier.samples))
+    fits = Earlier(earlier.study, earlier.samples)
+    if ready.settings.model.driver_presumed and not fits.stock(ready):  # a refit need not repeat that fault
+        driver = {"model.driven_by": stated.settings.model.driven_by, "model.driver_presumed": None}
+        ready = resolved(revision.with_entries(ready, driver))
+    return run(request, bar, stated, ready, fits)

@@ -1,6 +1,7 @@
 """A result's posterior answers new questions, with no refit."""
 
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from typer.testing import CliRunner
 import bayes_fish
 from bayes_fish import InputError
 from bayes_fish.cli import app
+from bayes_fish.findings.stock import Description
 from bayes_fish.inputs.assignments import sections_of
 from bayes_fish.pipeline import fits
 from bayes_fish.storage import saving
@@ -128,6 +130,20 @@ def test_a_format_1_result_is_updated_with_no_refit(root, tmp_path, fitted, pick
     assert not fitted
     assert pick(new.summary, "msy")["median"] == pytest.approx(pick(old.summary, "msy")["median"])
     assert pick(new.summary, "optimal_biomass", "dynamic", 0.03)["median"] > 0
+
+
+def test_a_presumed_driver_and_its_warning_last_until_the_stock_is_refitted(priced_fishery, fitted):
+    model = {"dynamics": "continuous", "driven_by": "catch", "driver_presumed": True}
+    record = bayes_fish.fit(priced_fishery, progress=False, **changed(model=model))._record
+    old = bayes_fish.Result(replace(record, run={k: v for k, v in record.run.items() if k != "defaults"}))
+    fitted.clear()
+    reused = old.update(economics={"discount_rates": 0.03}, progress=False).update(name="Cod", progress=False)
+    assert (fitted, reused._record.findings[Description].should_be_refitted) == ([], True)
+    refitted = reused.update(priors={"r": 0.5}, progress=False)
+    assert (
+        refitted.study.settings.model.driven_by,
+        refitted._record.findings[Description].should_be_refitted,
+    ) == ("effort", False)
 
 
 def test_the_steady_state_has_clarks_closed_form(result):

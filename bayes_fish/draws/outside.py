@@ -19,7 +19,7 @@ from bayes_fish.inference.model.design import Design, design_of
 from bayes_fish.inference.model.parameters import as_sd, name_and_case
 from bayes_fish.inference.model.predictive import columns as as_columns
 from bayes_fish.inference.sample import Sample
-from bayes_fish.inputs.defaults import error_prior, optional_prior, prior
+from bayes_fish.inputs.defaults import correlation_prior, error_prior, optional_prior, prior
 from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.priors import Prior
 from bayes_fish.inputs.study import Study
@@ -56,10 +56,12 @@ def design_if_any(study: Study) -> Design | None:
     return design_of(study) if data.indices or any(survey.usable for survey in data.surveys) else None
 
 
-def _stock_priors(study: Study, design: Design | None) -> dict[str, Prior]:
+def _stock_priors(study: Study, design: Design | None, given: set[str]) -> dict[str, Prior]:
     process, error = error_prior(study, "process") if study.settings.model.process_error else ("", None)
     priors = {name: prior(study, name) for name in ("shape", "schooling")}
     priors[process or "process_sd"] = error or Prior("fixed")
+    if (correlation := correlation_prior(study)) and not (correlation.default and "process_sd" in given):
+        priors["process_correlation"] = correlation
     for source in design.sources if design else ():
         names = (source.scale, source.error, source.creep)
         priors |= {name: design.priors[name] for name in names if design and name in design.priors}
@@ -151,7 +153,7 @@ def completed(study: Study, columns: Columns) -> tuple[Sample, FromOutside]:
         if f"{name}[{years[0]}]" in values
     }
     given, rng, from_study = {*values, *paths}, generator(study, "outside draws"), []
-    for name, found in _stock_priors(study, design).items():
+    for name, found in _stock_priors(study, design, given).items():
         of_index = data.indices and name_and_case(name)[0].startswith(("q", "earlier_q", "observation"))
         if as_sd(name) not in values and (found.is_fixed or not of_index):
             values[as_sd(name)] = found.sample(rng, count) ** (1 if as_sd(name) == name else 0.5)
