@@ -155,7 +155,7 @@ def test_collapse_under_process_error_is_seeded_and_no_draw_is_lost():
 
 def test_the_risk_of_collapse_carries_on_from_a_bad_year():
     fishery, start = hilsa(process_sd=0.1, process_correlation=0.8), Start(2013, 510000, 34101, -0.1)
-    found = effort_scenarios(fishery, PLANS, start, [0.05], FLEET).collapse.sel(scenario="moderate").item()
+    found = effort_scenarios(fishery, PLANS, start, [0.05], seed=4).collapse.sel(scenario="moderate").item()
     x = lowest = np.full(40000, 510.0)
     rng, deviation = np.random.default_rng(6), -0.1
     for effort in [34.101, 34.101, 31.5, 25, *[22.783] * 25]:
