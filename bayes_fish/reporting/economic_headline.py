@@ -41,7 +41,7 @@ def profitable_catch(view: View) -> str:
     if not (found := view.get(ProfitableCatch)):
         return ""
     value = "present value" if found.discount_rate else "benefit"
-    text = "Counting what the stock left would earn in later years, the most profitable catch"
+    text = f"Counting what the stock left would earn later, the most profitable catch for {found.year} alone"
     if found.unrestricted <= found.within_advice:
         text += (
             f" is {view.amount(found.within_advice)}. That is within the advice, so caution costs nothing."

@@ -61,6 +61,7 @@ _MEANINGS = {
     "Runs test": _MISFIT,
     "Process deviations": _SHIFTED,
     "Hindcast": "The model forecasts the index no better than its last value does.",
+    "One-step-ahead": "The errors of the model's forecasts, a year ahead, do not look like chance.",
     "RMSE": "The index is noisy, so it says little about any one year.",
     "Posterior predictive": "The index scatters more or less than the model allows.",
     "Bmsy/K": "The production curve is implausibly skewed.",
@@ -167,8 +168,8 @@ def unseen_creep(view: View) -> str:
     if indices[0].creep or indices[0].absolute or Drift in view:
         return ""
     return (
-        "The trend rests on one index. If the fleet behind it has grown more efficient, the stock is "
-        "smaller than it looks."
+        "The trend rests on one index. If its catchability has risen, as when a fleet grows more "
+        "efficient, the stock is smaller than it looks."
     )
 
 

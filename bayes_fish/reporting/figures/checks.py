@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from bayes_fish.reporting.figures.stock import index_names
+from bayes_fish.reporting.figures.stock import MOST_PANELS, index_names
 from bayes_fish.reporting.figures.style import (
     BLUE,
     GREY,
@@ -37,6 +37,21 @@ def residuals(view: View) -> Figure:
         band(axes[-1], process, "year")
         axes[-1].set_title("Log process deviation")
     for panel in axes:
+        reference(panel, 0.0)
+        by_year(panel, 4)
+    return page
+
+
+@figure("one_step_residuals")
+def one_step_residuals(view: View) -> Figure:
+    names = distinct(view.table("one_step_residuals"), "series")[:MOST_PANELS]
+    page, axes = panels(len(names), 2 if len(names) < 7 else 3, 2.1 if len(names) < 3 else 1.7)
+    for panel, name in zip(axes, names, strict=True):
+        rows = view.table("one_step_residuals", series=name)
+        panel.axhspan(-1.96, 1.96, color=GREY, alpha=0.12, linewidth=0)
+        panel.vlines(rows["year"], 0, rows["residual"], color=BLUE, linewidth=1)
+        panel.plot(rows["year"], rows["residual"], "o", color=BLUE)
+        panel.set_title(short(name, 24))
         reference(panel, 0.0)
         by_year(panel, 4)
     return page

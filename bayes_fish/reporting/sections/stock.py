@@ -65,6 +65,11 @@ def fit(view: View) -> Blocks:
         "Points above zero are observations higher than the model. A process deviation above zero is a "
         "year in which the stock grew more than the model expects. Both should look like noise.",
     )
+    yield Picture(
+        "one_step_residuals",
+        "One-step-ahead residuals: each index point against its forecast from earlier years alone, as a "
+        "normal quantile. About 95% should lie in the band, with no pattern.",
+    )
 
 
 def _model_error(view: View, error: ModelError) -> Blocks:
