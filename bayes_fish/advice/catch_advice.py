@@ -29,7 +29,8 @@ class Evidence:
     """All that the rule acts on.
 
     `model_catch` is what the model alone would allow, and `base` the catch that steps are taken from.
-    `collapsed` is a stock more likely than not below its limit, with or without model error.
+    `collapsed` is a stock more likely than not below its limit, with or without model error, and
+    `depleted` one more likely than not below half of Bmsy with it.
     """
 
     model_catch: float
@@ -38,6 +39,7 @@ class Evidence:
     determined: bool
     healthy: bool
     collapsed: bool
+    depleted: bool = False
 
 
 def advised_catch(evidence: Evidence, steps: AdviceSteps) -> tuple[float, Limit, float]:
@@ -47,10 +49,12 @@ def advised_catch(evidence: Evidence, steps: AdviceSteps) -> tuple[float, Limit,
     base, change = evidence.base, evidence.trend.change if evidence.trend else 1.0
     rise = min(1 + steps.max_increase, (1 + steps.max_increase_over_index) * max(change, 1.0))
     limits: dict[Limit, float] = {"model": evidence.model_catch, "largest_rise": base * rise}
-    if change < 1 - (_NOISE if evidence.healthy else _LEVEL):
+    if change <= 1 - (_NOISE if evidence.healthy else _LEVEL):
         limits["falling_index"] = base * change
     elif not evidence.determined:
         limits["not_determined"] = base * change
+    if evidence.depleted and not evidence.determined:
+        limits["may_be_depleted"] = base
     limit = min(limits, key=lambda name: limits[name])
     low = evidence.trend.over_lowest / _NEAR_LOWEST if evidence.trend and not evidence.healthy else 1.0
     cut = float(np.clip(1 - low, 0.0, _LOW_INDEX_CUT))
@@ -78,6 +82,7 @@ def _reason(limit: Limit, evidence: Evidence, b_over_bmsy: float, closes_at: flo
         "largest_rise": "the model would allow more, but the catch may rise only in steps",
         "largest_cut": "the study allows no deeper cut in one step, though the evidence calls for one",
         "falling_index": index,
+        "may_be_depleted": f"status is not determined, and the stock may well be below {ICES_TRIGGER:g} Bmsy",
         "not_determined": f"{index}, and while status is not determined only the index can support a rise",
     }[limit]
 
@@ -102,6 +107,7 @@ def catch_advice(study: Study, plain: StockDraws, allowed: StockDraws, determine
         determined=determined,
         healthy=healthy,
         collapsed=lower < closes_at,
+        depleted=bool(np.median(b) < ICES_TRIGGER),
     )
     catch, limit, cut = advised_catch(evidence, steps)
     if catch == 0:

@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 from bayes_fish.findings.facts import Facts, Frozen, Interval
 
 Limit: TypeAlias = Literal[
-    "model", "largest_rise", "largest_cut", "falling_index", "not_determined", "closure"
+    "model", "largest_rise", "largest_cut", "falling_index", "not_determined", "may_be_depleted", "closure"
 ]
 
 

@@ -45,6 +45,7 @@ def test_the_ices_rule_takes_one_multiplier_from_the_median(posterior, b, multip
         ([*RECOVERED[:-2], 0.8, 0.8], 1.5, True, {"advice": {"max_decrease": 0.1}}, "largest_cut", 45),
         (1.0, 1.5, False, {}, "not_determined", 50 / 1.3),
         ([*RECOVERED[:-5], *[np.nan] * 5], 1.5, False, {}, "not_determined", 50),
+        ([*RECOVERED[:-2], 1.5, 1.5], 0.45, False, {"advice": {"recent_catch": 20}}, "may_be_depleted", 20),
         (RECOVERED, 0.4, True, {}, "model", 0.8 * 40),
         (RECOVERED, 0.25, True, {"advice": {"max_decrease": 0.1}}, "closure", 0),
     ],
