@@ -217,23 +217,25 @@ def draw_study(cell, driver, rng):
     return resolved(Study.load(data.assign(**columns), model=model, sampler=sampler, **sections)), true
 
 
-def one_stock(name, driver, number, fitted_as=None):
+def one_stock(name, driver, number, fitted_as=None, draws=None):
     """For each quantity: the share of draws below the truth, and the log error of their median."""
     rng = np.random.default_rng([zlib.crc32(f"{name}, {driver}".encode()), number])
     study, true = draw_study(CELLS[name], driver, rng)
     study = study.replace(model={"driven_by": fitted_as or driver})
+    if draws:  # a quick look, which need not converge
+        study = study.replace(sampler={"draws": draws, "tune": 50, "retries": 0})
     with one_core(), np.errstate(all="ignore"):
         sample = fit_stock(study)
         values = sample.values
-        draws = {"r": values["r"], "K": values["K"], "MSY": values["msy"]}
-        draws |= {"B/Bmsy": values["b_over_bmsy"][-2], "F/Fmsy": values["f_over_fmsy"][-2]}
+        found = {"r": values["r"], "K": values["K"], "MSY": values["msy"]}
+        found |= {"B/Bmsy": values["b_over_bmsy"][-2], "F/Fmsy": values["f_over_fmsy"][-2]}
         if study.demand:
-            draws["price"] = price(study.demand, 1000, fit_prices(study, study.demand).values)
+            found["price"] = price(study.demand, 1000, fit_prices(study, study.demand).values)
     labels = {"cell": name, "driver": driver, "fitted_as": fitted_as or driver, "converged": sample.converged}
     return [
         labels
-        | {"quantity": key, "rank": np.mean(found < true[key]), "error": np.log(np.median(found) / true[key])}
-        for key, found in draws.items()
+        | {"quantity": key, "rank": np.mean(own < true[key]), "error": np.log(np.median(own) / true[key])}
+        for key, own in found.items()
     ]
 
 

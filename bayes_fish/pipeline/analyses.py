@@ -25,6 +25,7 @@ from bayes_fish.advice.swept_biomass import swept_area
 from bayes_fish.advice.verdict import status_verdict
 from bayes_fish.bioeconomics.policy import Policy
 from bayes_fish.checks.model import annual_step_check, identification
+from bayes_fish.checks.one_step import one_step_ahead
 from bayes_fish.checks.outside import outside_checks
 from bayes_fish.checks.priors import densities, prior_influence
 from bayes_fish.checks.refits import refit_checks
@@ -117,6 +118,7 @@ def _diagnostics(context: _Context, fitted: Fitted, outside: FromOutside | None)
     if not outside or design_if_any(context.study):
         yield residuals(tab, fit, outside)
     if not outside:
+        yield one_step_ahead(fit)
         yield prior_influence(tab, fit)
     yield from _prices(context, prices, fitted.rival_prices, fitted.own)
     if prices and prices.sample.convergence:

@@ -17,6 +17,7 @@ from bayes_fish.inference.density.stock_target import path_target, starting_poin
 from bayes_fish.inference.model.design import design_of
 from bayes_fish.inference.model.price_design import price_design_of
 from bayes_fish.inference.model.pymc_model import build
+from bayes_fish.inference.model.tensors import root
 from bayes_fish.inference.samplers.metropolis_runs import metropolis_runs
 from bayes_fish.inference.samplers.nuts_runs import nuts_runs
 
@@ -156,7 +157,7 @@ def assert_same_density(target, model, point_of, points, symbolic=True):
     by_jacobian = (log_jacobian(z + 1e-3 * way) - log_jacobian(z - 1e-3 * way)) / 2e-3
     if symbolic:
         by_model = way @ slopes(flat, z) @ model.compile_dlogp(mode="FAST_COMPILE")(point_of(z))
-    else:  # PyTensor takes minutes to differentiate a loop within a loop
+    else:  # PyTensor takes minutes to differentiate these; see the test of `root`
         by_model = (logp(point_of(z + 1e-5 * way)) - logp(point_of(z - 1e-5 * way))) / 2e-5
     assert pull[0] @ way == pytest.approx(by_model + by_jacobian, rel=1e-4, abs=1e-3)
     assert_allclose(pull[0], slopes(lambda z: target.evaluate(z[None])[0][0], z), rtol=1e-4, atol=1e-4)
@@ -177,8 +178,9 @@ def test_stock_density(frame, option):
         point |= {} if design.deterministic else {"latent": out.fished[0]}
         return point | ({"catch_error": z[-years:]} if design.catch_error else {})
 
-    points, nested = starting_points(design, target, rng, 3), design.deterministic and design.continuous
-    assert_same_density(target, pymc_model(study), point_of, points, symbolic=not nested)
+    points = starting_points(design, target, rng, 3)
+    looped = design.continuous and (design.deterministic or not design.schaefer)
+    assert_same_density(target, pymc_model(study), point_of, points, symbolic=not looped)
     whole, of_path = target.evaluate(points), path_target(design).target.evaluate(points)
     assert_allclose(of_path[0], whole[0])
     assert_allclose(of_path[1][:, len(design.free) :], whole[1][:, len(design.free) :], atol=1e-9)
@@ -198,6 +200,12 @@ def test_price_density(form, priors):
 
     points = np.random.default_rng(0).uniform(-0.7, 0.7, (3, target.size))
     assert_same_density(target, build(None, design, {}), point_of, points)
+
+
+def test_a_root_carries_the_derivatives_of_its_arguments():
+    a = pytensor.tensor.dscalar()
+    square_root = root(lambda x, a: (x + a / x) / 2, a, a)
+    assert pytensor.grad(square_root, a).eval({a: 9.0}) == pytest.approx(1 / 6)
 
 
 def _quantities(design, sample):

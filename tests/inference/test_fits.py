@@ -55,6 +55,16 @@ def test_nuts_gives_it_too(root):
         assert_allclose(np.quantile(sample.values[name], [0.025, 0.975]), [lower, upper], rtol=0.07)
 
 
+def test_the_pymc_engine_gives_it_too(root, pick):
+    result = fit(root / "data/albacore/published.toml", sampler={"engine": "pymc", "draws": 2500})
+    assert result.converged
+    assert "lp" in result.to_arviz().sample_stats
+    for name, (lower, median, upper) in ALBACORE.items():
+        row = pick(result.summary, name)
+        assert row["median"] == pytest.approx(median, rel=0.03)
+        assert_allclose([row["lower"], row["upper"]], [lower, upper], rtol=0.07)
+
+
 def torn(median, **sections):
     """Three surveys say that K is 300, and three that it is 3,000."""
     return fit(

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 import numpy as np
+from scipy import special
 
 from bayes_fish.fishery import growth
 from bayes_fish.fishery.compiled import inner
@@ -69,6 +70,10 @@ class Errors:
         else:
             constant = -0.5 * math.log(2 * math.pi)
         return log_kernel(self.family, nu, residual, sd**-2.0) - log(sd) + constant
+
+    def cdf(self, standard: Array) -> Array:
+        nu = self.degrees_of_freedom
+        return special.stdtr(nu, standard) if self.family == STUDENT_T else special.ndtr(standard)
 
     def standard(self, rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
         if self.family == STUDENT_T:
