@@ -25,8 +25,8 @@ import xarray as xr
 import bayes_fish
 from bayes_fish.advice import decision, fleet_plans, losses, management, market_risk, projections
 from bayes_fish.findings.tables import Tabulator
-from bayes_fish.inference import compat
 from bayes_fish.inference.density.stock_target import starting_points, stock_target
+from bayes_fish.inference.mixing import mixing
 from bayes_fish.inference.model.design import design_of
 from bayes_fish.pipeline import refits
 from bayes_fish.pipeline.fits import Fitted, run_fits
@@ -75,7 +75,7 @@ def timed(work):
 def show(name, seconds, megabytes=None, chains=None):
     line = f"{name:52} {seconds:7.2f} s" + (f" {megabytes:6.0f} MB" if megabytes else "")
     if chains is not None:
-        ess = compat.mixing(chains)[1].min()
+        ess = mixing(chains)[1].min()
         line += (
             f"  ESS {ess:5.0f}, {ess / seconds:6.1f} a second; medians "
             f"{np.median(chains, axis=(1, 2)).round(3)}"

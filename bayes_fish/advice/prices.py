@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+import scipy
+from scipy import special
 
 from bayes_fish.findings.analysis import Analysis, Part
 from bayes_fish.findings.check import Check, judged
@@ -69,7 +70,7 @@ def _response(fit: PriceFit) -> tuple[float, float]:
         return 0.0, 1.0
     coefficients, squares, *_ = np.linalg.lstsq(terms, design.log_price)
     se = np.sqrt(squares[0] / df * np.linalg.inv(terms.T @ terms)[0, 0])
-    return float(coefficients[0]), float(stats.t.cdf(coefficients[0] / max(se, 1e-300), df))
+    return float(coefficients[0]), float(special.stdtr(df, coefficients[0] / max(se, 1e-300)))
 
 
 def adjusted_prices(fit: PriceFit) -> Array:
@@ -100,7 +101,7 @@ def _price_checks(fit: PriceFit, slope: float, p: float) -> list[Check]:
         and len(design.years) >= FEWEST_PRICES
         and fit.prediction
     ):
-        line = stats.linregress(
+        line = scipy.stats.linregress(
             design.years, np.median(design.log_price[:, None] - fit.prediction.mean, axis=1)
         )
         checks.append(

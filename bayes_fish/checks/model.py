@@ -1,7 +1,6 @@
 """Whether the model suits the stock, and whether the data can identify it. Includes SPiCT's checklist."""
 
 import numpy as np
-from scipy import stats
 
 from bayes_fish.draws.stock import StockDraws, from_fit
 from bayes_fish.findings.analysis import Analysis
@@ -9,6 +8,7 @@ from bayes_fish.findings.check import Check, judged
 from bayes_fish.findings.statistics import quantiles, share
 from bayes_fish.findings.stock import Identification
 from bayes_fish.inference.fitting import StockFit
+from bayes_fish.inference.mixing import ranks
 from bayes_fish.inference.model.observations import PRIOR_KINDS
 from bayes_fish.inference.model.parameters import name_and_case
 from bayes_fish.inputs.indices import Index
@@ -57,7 +57,8 @@ def one_way(index: Index) -> str:
         return "is too short to tell"
     if np.ptp(logs) < 0.05:
         return "is flat"
-    smooth, trend = np.convolve(logs, np.ones(3) / 3, "valid"), stats.spearmanr(np.arange(len(logs)), logs)[0]
+    smooth = np.convolve(logs, np.ones(3) / 3, "valid")
+    trend = np.corrcoef(np.arange(len(logs)), ranks(logs))[0, 1]  # Spearman's
     rising = smooth * np.sign(trend)
     turned_back = (np.maximum.accumulate(rising) - rising).max() > _REVERSAL * np.ptp(smooth)
     return "" if abs(trend) < _ONE_WAY or turned_back else "only rises" if trend > 0 else "only falls"

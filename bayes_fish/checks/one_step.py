@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from bayes_fish.checks.residuals import SIGNIFICANCE
 from bayes_fish.findings.analysis import Analysis
@@ -22,7 +22,7 @@ _FEWEST_POINTS = 2 * _LAGS
 def ljung_box_p(residuals: Array) -> float:
     count, centred, lags = len(residuals), residuals - residuals.mean(), np.arange(1, _LAGS + 1)
     correlations = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / (centred @ centred)
-    return float(stats.chi2.sf(count * (count + 2) * (correlations**2 / (count - lags)).sum(), _LAGS))
+    return float(scipy.stats.chi2.sf(count * (count + 2) * (correlations**2 / (count - lags)).sum(), _LAGS))
 
 
 def _checks(name: str, residuals: Array, indices: int) -> Iterator[Check]:
@@ -34,7 +34,7 @@ def _checks(name: str, residuals: Array, indices: int) -> Iterator[Check]:
     level = SIGNIFICANCE / indices
     tests = {
         "bias": (
-            stats.ttest_1samp(residuals, 0.0).pvalue,
+            scipy.stats.ttest_1samp(residuals, 0.0).pvalue,
             "The model's forecasts of the index err mostly to one side. Check the priors on r and K, and "
             "look for unreported catch or a creep in q.",
         ),
@@ -44,7 +44,7 @@ def _checks(name: str, residuals: Array, indices: int) -> Iterator[Check]:
             "process_correlation, or a q_break.",
         ),
         "normality": (
-            stats.shapiro(residuals).pvalue,
+            scipy.stats.shapiro(residuals).pvalue,
             "The model's forecasts of the index miss badly in a few years. Check those years, and try "
             'observation_error = "student_t".',
         ),

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+import scipy
+from scipy import special
 
 from bayes_fish.findings.analysis import Analysis, Part
 from bayes_fish.findings.check import Check, judged
@@ -84,7 +85,7 @@ def _index_checks(
         )
     )
     if indices > 1 and np.ptp(residuals) > 0:
-        line = stats.linregress(prediction.years, residuals)
+        line = scipy.stats.linregress(prediction.years, residuals)
         checks.append(
             judged(
                 _GROUP,

@@ -13,8 +13,8 @@ from bayes_fish.findings.stock import FromOutside
 from bayes_fish.fishery.demand import PARAMETERS
 from bayes_fish.fishery.draws import Fishery
 from bayes_fish.fishery.maths import Array
-from bayes_fish.inference import compat
 from bayes_fish.inference.fitting import generator
+from bayes_fish.inference.mixing import bfmi, mixing
 from bayes_fish.inference.model.design import Design, design_of
 from bayes_fish.inference.model.parameters import as_sd, name_and_case
 from bayes_fish.inference.model.predictive import columns as as_columns
@@ -128,14 +128,14 @@ def _convergence(columns: Columns, last_year: int) -> dict[str, Any]:
     watched = [name for name in watched if np.ptp(columns.values[name]) > 0]
     if columns.chains > 1 and watched and len(columns) >= _FEWEST_TO_CHECK * columns.chains:
         chains = np.stack([columns.values[name].reshape(columns.chains, -1) for name in watched])
-        rhat, bulk, tail = compat.mixing(chains)
+        rhat, bulk, tail = mixing(chains)
         bulk, tail = np.nan_to_num(bulk), np.nan_to_num(tail)
         found = {"rhat": np.nan_to_num(rhat, nan=99.0, posinf=99.0).max(), "ess_bulk": bulk.min()}
         found |= {"ess_tail": tail.min(), "slowest": watched[int(np.minimum(bulk, tail).argmin())]}
     if "diverging" in columns.statistics:
         found["divergences"] = int(columns.statistics["diverging"].sum())
     if "energy" in columns.statistics:
-        found["bfmi"] = float(np.nan_to_num(compat.bfmi(columns.statistics["energy"])).min())
+        found["bfmi"] = float(np.nan_to_num(bfmi(columns.statistics["energy"])).min())
     return found
 
 

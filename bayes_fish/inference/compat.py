@@ -106,29 +106,6 @@ def sample_pymc(model: Any, **settings: Any) -> tuple[dict[str, Array], dict[str
     return {str(name): draws.values for name, draws in trace["posterior"].data_vars.items()}, statistics
 
 
-def mixing(chains: Array) -> Array:
-    """Rank R-hat, bulk ESS and tail ESS, for each row of (quantity, chain, draw)."""
-    stats = _array_stats() or _arviz()
-    with np.errstate(all="ignore"):
-        return np.array(
-            [
-                (
-                    stats.rhat(one),
-                    stats.ess(one, method="bulk"),
-                    stats.ess(one, method="tail", prob=(0.05, 0.95)),
-                )
-                for one in chains
-            ],
-            float,
-        ).T
-
-
-def bfmi(energy: Array) -> Array:
-    if stats := _array_stats():
-        return np.array([float(np.squeeze(stats.bfmi(chain[None]))) for chain in energy])
-    return _arviz().bfmi(energy)
-
-
 def smoothed_log_weights(log_weights: Array) -> tuple[Array, Array]:
     """Pareto-smoothed and normalised along the last axis, with the Pareto k of each row."""
     with warnings.catch_warnings(), np.errstate(all="ignore"):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayes_fish.fishery.maths import Array
-from bayes_fish.inference import compat
+from bayes_fish.inference.mixing import bfmi, mixing
 
 MOST_RHAT = 1.01
 LEAST_ESS = 400
@@ -55,7 +55,7 @@ def convergence(watched: Mapping[str, Array], statistics: Mapping[str, Array]) -
     """
     shape = statistics["energy"].shape
     chains = np.stack([draws.reshape(shape) for draws in watched.values()])
-    rhat, bulk, tail = compat.mixing(chains)
+    rhat, bulk, tail = mixing(chains)
     bulk, tail = np.nan_to_num(bulk), np.nan_to_num(tail)
     bulk[np.ptp(chains, axis=(1, 2)) == 0] = 0.0
     return Convergence(
@@ -63,6 +63,6 @@ def convergence(watched: Mapping[str, Array], statistics: Mapping[str, Array]) -
         float(bulk.min()),
         float(tail.min()),
         int(statistics["diverging"].sum()),
-        float(np.nan_to_num(compat.bfmi(statistics["energy"])).min()),
+        float(np.nan_to_num(bfmi(statistics["energy"])).min()),
         list(watched)[int(np.minimum(bulk, tail).argmin())],
     )

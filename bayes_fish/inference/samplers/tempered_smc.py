@@ -5,7 +5,6 @@ Metropolis steps at each. It gives the first `mixture` and the chains' starts, a
 """
 
 import numpy as np
-from scipy import optimize
 
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.density.native import PathTarget
@@ -36,12 +35,13 @@ def _step(log_ratio: Array, most: float) -> float:
         weight = np.exp(np.exp(log_step) * finite)
         return weight.sum() ** 2 / (weight**2).sum() - _KEPT * len(finite)
 
-    least = np.log(1e-3 / max(-np.median(finite), 1.0) * most)
-    if surplus(np.log(most)) >= 0:
+    low, high = np.log(1e-3 / max(-np.median(finite), 1.0) * most), np.log(most)
+    if surplus(high) >= 0:
         return most
-    return float(
-        np.exp(optimize.brentq(surplus, least, np.log(most), xtol=0.02) if surplus(least) > 0 else least)
-    )
+    while high - low > 0.02:
+        middle = (low + high) / 2
+        low, high = (middle, high) if surplus(middle) > 0 else (low, middle)
+    return float(np.exp(low))
 
 
 def tempered_smc(
