@@ -97,8 +97,9 @@ class DiskCache:
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with suppress(Exception):
             from numba.core.compiler import CompileResult
+            from numba.core.runtime import rtsys
 
-            target_context.refresh()
+            rtsys.initialize(target_context)  # all that compiled code needs of Numba's slow `refresh`
             stored = self._path(sig, target_context.codegen()).read_bytes()
             checksum, payload = stored[:_DIGEST_SIZE], stored[_DIGEST_SIZE:]
             if hashlib.sha256(payload).digest() == checksum:

@@ -218,11 +218,14 @@ def _quantities(design, sample):
 def test_mixture_metropolis_and_nuts_find_the_same_posterior(frame, option):
     """Both must converge. At their least ESS of 400, the tolerance is three standard errors of a difference.
 
-    NUTS is given a stock that is plainly large enough for its catch, as it diverges near a collapse.
+    NUTS is given a stock that is plainly large enough for its catch, as it diverges near a collapse; and
+    a process sd that is plainly above zero, as it diverges in that funnel too.
     """
     sections = OPTIONS[option]
     size = {} if "msy" in sections.get("priors", {}) else {"K": {"median": 12_000, "log_sd": 0.15}}
     firm = {"r": {"median": 0.5, "log_sd": 0.2}, "initial_depletion": SPREAD, **size}
+    if option == "prior families":
+        firm["process_sd"] = {"dist": "normal", "mean": 0.1, "sd": 0.05, "low": 0.03}
     study = Study.load(frame, **sections).replace(priors=firm)
     design, found = design_of(study), []
     for runs in (metropolis_runs, nuts_runs):

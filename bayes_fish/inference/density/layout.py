@@ -16,7 +16,7 @@ def _record(integers: str, floats: str) -> np.dtype[Any]:
 
 
 HEAD = _record(
-    "parameters roles years sources points out "  # addresses; `out` may be 0
+    "parameters roles years sources points out density "  # addresses; the last two may be 0
     "n_parameters n_free n_years n_sources n_points n_edges n_path "
     "continuous deterministic schaefer schaefer_r from_msy catch_error feedback "
     "open_ended "  # the last coordinate of the path is its process error, in sds

@@ -7,7 +7,7 @@ import numpy as np
 from bayes_fish.fishery import growth
 from bayes_fish.fishery.maths import Array
 from bayes_fish.fishery.swept_area import GEAR_POWERS
-from bayes_fish.inference.density import laplace, stock_density
+from bayes_fish.inference.density import laplace, ridge, stock_density
 from bayes_fish.inference.density.coordinates import tabulate
 from bayes_fish.inference.density.layout import HEAD, OUTPUTS, POINT, ROLE, SOURCE
 from bayes_fish.inference.density.native import PathTarget, Target
@@ -123,6 +123,16 @@ def path_target(design: Design) -> PathTarget:
     return PathTarget(
         replace(target, head=head), laplace.approximate, len(design.free), int(head["n_path"][0])
     )
+
+
+def ridge_target(design: Design) -> PathTarget:
+    """For a stock with no error in its process or its catch. Its size becomes the last coordinate."""
+    target = stock_target(design)
+    places = target.tables[0]["coordinate"]
+    own = places[list(_rows(design)).index(design.size)]
+    places[:] = np.where(places == own, target.size - 1, places - (places > own))
+    target.head["density"] = target.functions()[0].address
+    return PathTarget(target, ridge.approximate, target.size - 1, 1)
 
 
 def stock_paths(design: Design, target: Target, z: Array) -> StockPaths:

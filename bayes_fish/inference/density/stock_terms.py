@@ -77,7 +77,9 @@ def transition(latent: float, catch: float, r: float, m: float, year: Any, head:
             return transitions.annual_year(x, h, rate, 2.0, year, driven)
         return transitions.annual_year(x, h, rate, shape, year, driven)
     if head["deterministic"]:
-        root, possible = rate_for_catch(math.exp(latent), catch, r, m)
+        root, possible = (
+            (latent, False) if math.isnan(latent) else rate_for_catch(math.exp(latent), catch, r, m)
+        )
         F = transitions.better_rate(constant(root if possible else math.nan), x, h, rate, shape)
         return transitions.continuous_year_from_start(F, x, rate, shape, year)
     if head["schaefer"]:

@@ -5,13 +5,14 @@ The mixture is fixed during a run, so each run is a plain Markov chain on the po
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 
 import numpy as np
 
 from bayes_fish.fishery.compiled import cores
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.density.native import PathTarget
-from bayes_fish.inference.density.stock_target import path_target, stock_paths
+from bayes_fish.inference.density.stock_target import path_target, ridge_target, stock_paths
 from bayes_fish.inference.model.design import Design
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inference.samplers import mixture
@@ -60,7 +61,16 @@ def _some(z: Array, count: int, rng: np.random.Generator) -> Array:
 
 def metropolis_runs(design: Design, settings: Sampler, rng: np.random.Generator) -> Iterator[Sample]:
     """None at all if no parameters are found at which the density is finite."""
-    target = path_target(design)
+    runs = _runs(design, path_target(design), settings, rng)
+    if design.deterministic and design.size in design.free and len(design.free) > 1:
+        yield from islice(runs, 1)  # following the ridge costs ten times as much, so it comes second
+        runs = _runs(design, ridge_target(design), settings, rng)
+    yield from runs
+
+
+def _runs(
+    design: Design, target: PathTarget, settings: Sampler, rng: np.random.Generator
+) -> Iterator[Sample]:
     free, years, size = target.parameters, target.years, target.target.size
     points, paths = tempered_smc(target, np.full(years, -0.5), _PARTICLES, rng)
     if not len(points):

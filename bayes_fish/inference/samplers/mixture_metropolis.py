@@ -29,13 +29,9 @@ STATISTICS = {  # all but the last are of the last trajectory, under nutpie's na
     "mean_tree_accept": float,
     "hop_accept": float,
 }
-_PERSISTENCE = (
-    0.0,
-    0.7,
-    1.0,
-    1.0,
-)  # of each proposal in a sweep: the share of the old parameters that it keeps
+_PERSISTENCE = (0.0, 0.7, 1.0, 1.0)  # of each proposal in a sweep: the share of the old parameters kept
 _STRIDE = 2.0  # of a random walk's step, in a component's sds
+_WALKS = 3  # in a sweep, for a path of one
 _DURATION = 1.5  # a quarter turn takes a standard normal to an independent draw
 _TOLERANCE = 3.0  # the range of energy allowed along a trajectory
 _MOST_HALVINGS = 8
@@ -215,6 +211,19 @@ def _move_path(target: Array, here: Any, others: Any, phases: Array, rng: Any, r
     record[4], record[5], record[6] = fewest << halvings, halvings, chance
 
 
+@inner
+def _walk(target: Array, here: Any, other: Any, residual: Array, rng: Any) -> None:
+    """A path of one needs no trajectory, and a random walk is not troubled by a wall."""
+    there, old = _State(other.point, other.gradient, here.normal), residual[0]
+    for j in range(len(here.point)):
+        there.point[j] = here.point[j]
+    residual[0] += _STRIDE * rng.standard_normal()
+    if math.log(rng.random()) < _density(target, there, residual) - here.gradient[-1]:
+        here.point[-1], here.gradient[-1] = there.point[-1], there.gradient[-1]
+    else:
+        residual[0] = old
+
+
 @compiled
 def run_chain(
     target: Array,
@@ -253,9 +262,11 @@ def run_chain(
                 if math.log(rng.random()) < offered - weight + correction:
                     here, there, v, new, k, weight = there, here, new, v, to, offered
                     record[7] += 1.0 / (sweeps * len(_PERSISTENCE))
-            if size > free:
+            if size > free + 1:
                 _move_path(target, here, (there, spare), phases, rng, record)
             else:
+                for _ in range(_WALKS * (size - free)):
+                    _walk(target, here, there, residual, rng)
                 record[1], record[2] = -here.gradient[-1], here.gradient[-1]
         for j in range(size):
             draws[sweep // sweeps, j] = here.point[j]
