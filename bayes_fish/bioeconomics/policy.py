@@ -165,7 +165,7 @@ def _solved(fishery: Fishery, rate: float, kind: Array, target: Array, approache
         bellman.solve(table[part], _discount(rate), z[part], approaches[part], curves[part], found[part])
 
     over_draws(solve, len(z))
-    nodes, annuity, error = found.T
+    nodes, annuity, error = found.T.copy()
     kept = curves[:, : int(nodes.max(initial=0))].copy()
     return Policy(
         fishery,

@@ -23,6 +23,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ONE_CORE = ContextVar("one core", default=False)
 _OPTIONS: Any = {"error_model": "numpy"}  # 1/0 is infinite, as it is in arrays
+# Numba compiles a helper again for each set of options that it is called under, so all helpers share one.
+HELPER: Any = _OPTIONS | {"forceinline": True}
 
 
 def inner(function: Function) -> Function:
@@ -30,7 +32,7 @@ def inner(function: Function) -> Function:
 
     Inlining makes the loops about a fifth faster.
     """
-    register_jitable(forceinline=True, **_OPTIONS)(function)
+    register_jitable(**HELPER)(function)
     return function
 
 
@@ -87,7 +89,7 @@ def for_scalars(primitive: Callable[..., Any]) -> Callable[[Function], Function]
     """Use the decorated function wherever compiled code calls `primitive` on a real number."""
 
     def register(implementation: Function) -> Function:
-        @overload(primitive, jit_options=_OPTIONS, strict=False)
+        @overload(primitive, jit_options=HELPER, strict=False)
         def choose(z: Any) -> Any:
             return implementation if isinstance(z, numba.types.Number) else None
 
@@ -137,17 +139,17 @@ def _log1prel(z: float) -> float:
     return math.log1p(z) / z if z != 0.0 else 1.0
 
 
-_box_cox = numba.njit(**_OPTIONS)(maths.box_cox)
+_box_cox = numba.njit(**HELPER)(maths.box_cox)
 
 
-@overload(maths.box_cox, jit_options=_OPTIONS, strict=False)
+@overload(maths.box_cox, jit_options=HELPER, strict=False)
 def _choose_box_cox(ratio: Any, power: Any) -> Any:
     if isinstance(power, numba.types.Number):  # Schaefer growth needs no logarithm
         return lambda ratio, power: ratio - 1.0 if power == 1.0 else _box_cox(ratio, power)
     return maths.box_cox
 
 
-@overload(within_year.mean, jit_options=_OPTIONS, strict=False)
+@overload(within_year.mean, jit_options=HELPER, strict=False)
 def _choose_mean(log_start: Any, F: Any, r: Any, m: Any) -> Any:
     return within_year.mean_node_by_node
 

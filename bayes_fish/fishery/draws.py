@@ -95,7 +95,7 @@ class Fishery:
         """One year from biomass x, at a given fishing rate, catch or effort, with no process error."""
         shape = np.broadcast_shapes(np.shape(x), np.shape(level), self.r.shape)
         start, amount = (
-            np.array(np.broadcast_to(v, shape), float).reshape(-1, len(self)) for v in (x, level)
+            np.array(np.broadcast_to(v, shape), float, order="C").reshape(-1, len(self)) for v in (x, level)
         )
         out = np.empty((4, *start.shape))
         stock = np.stack([self.r, self.K, self.shape, self.continuous, self.q, self.schooling], axis=1)

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 from numba.extending import overload
 
 from bayes_fish.fishery import maths
-from bayes_fish.fishery.compiled import inner
+from bayes_fish.fishery.compiled import HELPER, inner
 
-OVERLOAD: Any = {"jit_options": {"error_model": "numpy"}, "strict": False}
+OVERLOAD: Any = {"jit_options": HELPER, "strict": False}
 
 
 class Dual(NamedTuple):
