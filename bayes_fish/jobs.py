@@ -22,6 +22,7 @@ from bayes_fish.inputs.errors import InputError
 from bayes_fish.inputs.study import Study
 from bayes_fish.inputs.summary import what_is_fitted
 from bayes_fish.pipeline.analyses import analyse
+from bayes_fish.pipeline.compile_ahead import compiling_ahead
 from bayes_fish.pipeline.fits import Job, beside_outside_draws, run_fits
 from bayes_fish.pipeline.posterior import posterior_groups
 from bayes_fish.pipeline.reuse import OUTSIDE, STOCK, Earlier, model_changes
@@ -88,7 +89,7 @@ def run(
     reported = job not in ("fit", "baselines")
     if reported and out is not None:
         warm_up(cores())
-    with threadpool_limits(1, "blas"):
+    with threadpool_limits(1, "blas"), compiling_ahead(ready, job):
         if columns:
             sample, outside = completed(ready, columns)
             samples = {STOCK: sample} | beside_outside_draws(ready, job, columns, bar, earlier)

@@ -118,7 +118,7 @@ def test_a_failed_fit_is_written_marked_everywhere_and_exits_3(cli, tmp_path, ro
     [
         (["--help"], {"numpy", "pydantic"}),
         (["read", "shrimp"], {"pandas", "numba", "matplotlib", "scipy.stats"}),
-        (["fit", "albacore"], {"pymc", "pytensor", "statsmodels"}),
+        (["fit", "albacore"], {"pymc", "pytensor", "statsmodels", "arviz", "matplotlib", "scipy.stats"}),
     ],
 )
 def test_heavy_libraries_load_only_where_needed(arguments, unwanted, command, tmp_path):

@@ -75,9 +75,7 @@ def _simulate(
 ) -> tuple[float, float, float]:
     """Fill the paths, and return the last alpha, beta and price."""
     origin, known = history[0], len(history)
-    total = squares = products = previous = alpha = (
-        0.0  # sums of prices less the first, which keeps them exact
-    )
+    total = squares = products = previous = alpha = 0.0  # sums are of prices less the first, to stay exact
     beta, x, p = 1.0, 0.5 * draw.K, origin
     periods = max(early.shape[1], LEARNING_PERIODS) if learning else early.shape[1]
     for t in range(1 - known, periods):

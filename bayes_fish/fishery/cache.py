@@ -30,6 +30,8 @@ _FISHERY = Path(__file__).parent
 _PACKAGE = _FISHERY.parent
 _IMPORT = re.compile(r"^from bayes_fish\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
+WHEN_COMPILING: list[Callable[[str], None]] = []  # each is told the name of a function that is not on disk
+
 
 def cache_folder() -> Path:
     return Path(os.environ.get("BAYES_FISH_CACHE") or platformdirs.user_cache_dir("bayes_fish", False))
@@ -105,6 +107,8 @@ class DiskCache:
             if hashlib.sha256(payload).digest() == checksum:
                 return CompileResult._rebuild(target_context, *pickle.loads(payload))
         _announce()
+        for listener in list(WHEN_COMPILING):
+            listener(self._name)
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:

@@ -6,6 +6,7 @@ Metropolis steps at each. It gives the first `mixture` and the chains' starts, a
 
 import numpy as np
 
+from bayes_fish.fishery.compiled import over_draws
 from bayes_fish.fishery.maths import Array
 from bayes_fish.inference.density.native import PathTarget
 from bayes_fish.inference.samplers import mixture
@@ -18,8 +19,8 @@ _MOST_STAGES = 60
 
 
 def _marginal(target: PathTarget, points: Array, paths: Array) -> Array:
-    density = np.empty(len(points))
-    marginals(target.addresses(), target.target.size, points, paths, density)
+    density, addresses, size = np.empty(len(points)), target.addresses(), target.target.size
+    over_draws(lambda i, j: marginals(addresses, size, points[i:j], paths[i:j], density[i:j]), len(points))
     return np.where(np.isfinite(density), density, -np.inf)
 
 
