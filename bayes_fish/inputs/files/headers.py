@@ -39,7 +39,9 @@ _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
         "index",
         _any_of(
             "[cln]pue|cpua|index|indices|indice|idx|obs i|^bt$|catch rates?|(?:catch|landings|yield) "
-            "per (?!y)\\w+|relative (?:abundance|biomass)|^abundance$|^survey(?: \\d+| biomass)?$"
+            "per (?!y)\\w+|relative (?:abundance|biomass)|^abundance$"
+            "|^(?:(?:bottom|trawl|acoustic|dredge|research|spring|summer|autumn|fall|winter) )*"
+            "survey(?: \\d+| biomass)?$"
         ),
     ),
     (

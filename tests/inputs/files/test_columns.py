@@ -12,7 +12,7 @@ ROLES = {
     "catch": "Landings (t)|YIELD|harvest|TotalCatch|catch_t|Catch in tonnes|Captura|Landings (t/yr)|ct",
     "effort": "Effort (days)|fishing_days|Boat-days|Esfuerzo|Effort index",
     "index": "CPUE|cpue (kg/h)|LPUE_trawl|Catch per unit effort|catch rate|Index2"
-    "|Survey biomass|Biomass index",
+    "|Survey biomass|Biomass index|Trawl survey (t)|Spring acoustic survey biomass",
     "biomass": "Biomass|Total biomass (t)|biomass_t",
     "price": "Price|PRICEperLB|Unit price (USD/kg)",
     "other": "temperature|NAO index|recruitment index|CPUE (lower)|log_cpue|Landed value|Landings (USD)"
