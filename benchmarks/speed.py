@@ -1,8 +1,9 @@
 """Time, effective draws and peak memory, beside JAGS and plain `pm.sample`.
 
-    python benchmarks/speed.py [peers] [jobs] [growth] [batch]
+    python benchmarks/speed.py [peers] [jobs] [reuse] [growth] [batch]
 
-With no argument it runs all four parts. `peers` needs `jags` on PATH, and `batch` needs
+With no argument it runs every part. It needs `jags` on PATH: a machine's speed varies, so each
+command's time is also given as a multiple of JAGS's, timed afresh before each part. `batch` needs
 BAYES_FISH_INPUTS to name a folder that holds CMSY's two files under cmsy/.
 """
 
@@ -36,6 +37,7 @@ HERE = Path(__file__).parent
 ALBACORE = HERE.parent / "data/albacore/published.toml"
 COMMAND = [sys.executable, "-m", "bayes_fish"]
 NAMES = ("r", "K", "msy")
+JAGS_SECONDS = []
 PLAIN_PYMC = f"""
 import bayes_fish, numpy, pymc
 if __name__ == "__main__":
@@ -73,7 +75,9 @@ def timed(work):
 
 
 def show(name, seconds, megabytes=None, chains=None):
-    line = f"{name:52} {seconds:7.2f} s" + (f" {megabytes:6.0f} MB" if megabytes else "")
+    line = f"{name:52} {seconds:7.2f} s"
+    if megabytes:
+        line += f" {seconds / JAGS_SECONDS[-1]:6.2f} x JAGS {megabytes:6.0f} MB"
     if chains is not None:
         ess = mixing(chains)[1].min()
         line += (
@@ -125,6 +129,8 @@ def peers(folder):
 
 
 def jobs(folder):
+    first = measure([*COMMAND, "assess", "shrimp"], folder, BAYES_FISH_CACHE=str(folder / "empty"))
+    show("bayes-fish assess shrimp, the first ever", *first)
     result = bayes_fish.assess("shrimp", progress=False)  # fills the cache
     for arguments in (
         ["--help"],
@@ -234,4 +240,6 @@ if __name__ == "__main__":
     parts = {part.__name__: part for part in (peers, jobs, reuse, growth, batch)}
     with tempfile.TemporaryDirectory() as scratch:
         for name in sys.argv[1:] or parts:
+            JAGS_SECONDS.append(np.median([jags(Path(scratch))[0] for _ in range(3)]))
+            print(f"== {name}, where JAGS takes {JAGS_SECONDS[-1]:.2f} s")
             parts[name](Path(scratch))
