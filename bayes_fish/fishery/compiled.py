@@ -156,7 +156,7 @@ def _choose_mean(log_start: Any, F: Any, r: Any, m: Any) -> Any:
 
 inner(maths.log_exprel_slope_series)
 for _equation in (
-    *(growth.growth, growth.growth_slope, growth.b_msy, growth.f_msy, growth.msy),
+    *(growth.growth_per_head, growth.growth, growth.growth_slope, growth.b_msy, growth.f_msy, growth.msy),
     *(within_year.path, within_year.schaefer_year, within_year.schaefer_start),
     *(demand.price, demand.price_slope, demand.area_under),
     *(cost.catch_per_effort, cost.unit_cost),

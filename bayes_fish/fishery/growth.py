@@ -9,8 +9,13 @@ from bayes_fish.fishery.maths import Number, box_cox, exp, log1prel
 SHAPES = {"schaefer": 2.0, "fox": 1.0}
 
 
+def growth_per_head(depletion: Number, r: Number, m: Number) -> Number:
+    """G(x)/x, at a depletion of x/K."""
+    return -r * box_cox(depletion, m - 1.0)
+
+
 def growth(x: Number, r: Number, K: Number, m: Number) -> Number:
-    return -r * x * box_cox(x / K, m - 1.0)
+    return x * growth_per_head(x / K, r, m)
 
 
 def growth_slope(x: Number, r: Number, K: Number, m: Number) -> Number:

@@ -103,6 +103,18 @@ def test_a_prior_on_b_over_bmsy_is_one_on_depletion_twice_as_large(fishery):
     assert not status.up_to(2004).settings.status
 
 
+def test_a_decline_is_not_put_down_to_a_boom_that_the_annual_step_crashes():
+    """A stock of 2.4 K with r = 0.7 would lose 98% in one annual step. The logistic leaves it at 1.4 K."""
+    data = pd.DataFrame({"year": range(2000, 2020), "catch": 10.0})
+    priors = {"r": {"median": 0.7, "log_sd": 0.1}, "K": {"median": 10_000, "log_sd": 0.1}, "process_sd": 0.35}
+    ends_low = [{"year": 2019, "median": 0.08, "log_sd": 0.2}]
+    sample = fit_stock(Study.load(data, priors=priors, depletion=ends_low))
+    values = sample.values
+    crowded_out = values["r"] * (values["biomass"][:-1] / values["K"] - 1)
+    assert sample.converged
+    assert np.mean(crowded_out.max(axis=0) > 0.8) < 0.02
+
+
 def test_indices_share_a_q_and_an_error_even_when_their_owner_is_left_out():
     data = bayes_fish.simulate(r=0.5, K=1e4, f_over_fmsy=np.ones(8), q=[1e-3] * 3).data
     own = {"observation_sd": {"median": 0.2, "log_sd": 0.3}}

@@ -26,8 +26,10 @@ _MOST_STEPS = 15
 _CLOSE = 1.0  # the squared length, in posterior sds, of a step after which no other is needed
 _LONGEST_STEP = 1.0  # in ln P
 
-# `slope` is that of `start` in the latent number. `accepted` is the latent number of the last good step.
-_STATE = np.dtype([(name, "f8") for name in ("catch", "r", "shape", "start", "slope", "accepted")])
+# The slopes are in the year's coordinate. `accepted` is the coordinate of the last good step.
+_STATE = np.dtype(
+    [(name, "f8") for name in ("catch", "r", "shape", "start", "slope", "fished", "fished_slope", "accepted")]
+)
 # What a point says: value = power level + error.
 _READING = np.dtype([(name, "f8") for name in ("value", "power", "precision")])
 
@@ -56,15 +58,19 @@ def _add_process(head: Any, years: Any, values: Any, states: Any, normal: Array,
     total = deviation = last_slope = end_slope = earlier_end_slope = 0.0
     for t in range(normal.shape[1]):
         state, start = states[t], inputs(normal[MEAN, t], 0.0, 0.0, 0.0)[0]
-        end, term, curvature = start, 0.0 * start, 0.0
+        fished, end, term, curvature = start, start, 0.0 * start, 0.0
         if t < len(years):
-            step = transition(start.value, state["catch"], state["r"], state["shape"], years[t], head)
-            start, end, term = step.start, step.end, step.penalty
+            step, log_slope = transition(
+                start.value, state["catch"], state["r"], state["shape"], years[t], head
+            )
+            start, fished, end, term = step.start, step.fished, step.end, step.penalty
             if not head["continuous"] and term.value < -1e-6:  # the penalty is a log logistic
                 curvature = term.d0 * term.d0 / math.expm1(-term.value)
+            term, curvature = term + log_slope, curvature + start.d0 * max(log_slope.d0, 0.0)
             if head["continuous"] or head["feedback"]:
                 term = term + transitions.log_jacobian(step.jacobian, step.feedback, schooling)
         state["start"], state["slope"] = start.value, start.d0
+        state["fished"], state["fished_slope"] = fished.value, fished.d0
         innovation, deviation = start.value - expected - rho * deviation, start.value - expected
         own, last, earlier = start.d0, -end_slope - rho * last_slope, rho * earlier_end_slope  # its slopes
         total += term.value - 0.5 * precision * innovation * innovation
@@ -93,12 +99,13 @@ def _add_points(
         point, power, precision = points[i], readings[i]["power"], readings[i]["precision"]
         before, after, fished = states[point["before"]], states[point["after"]], point["fished"]
         early, late, mean = point["weight_before"], point["weight_after"], point["weight_fished"]
-        level = early * before["start"] + late * after["start"] + mean * normal[MEAN, fished]
+        level = early * before["start"] + late * after["start"] + mean * states[fished]["fished"]
         residual = inputs(readings[i]["value"] - power * level, 0.0, 0.0, 0.0)[0]
         kernel = log_kernel(source["family"], source["degrees_of_freedom"], residual, precision)
         total += kernel.value
         curvature = power * power * (-kernel.d0 / residual.value if abs(residual.value) > 1e-9 else precision)
         early, late = early * before["slope"], late * after["slope"]
+        mean *= states[fished]["fished_slope"]
         for t, weight in ((point["before"], early), (point["after"], late), (fished, mean)):
             if weight != 0.0:
                 gradient[t] -= kernel.d0 * power * weight
@@ -128,7 +135,7 @@ def approximate(size: int, z_address: Any, normal_address: Any, result: Any, hea
         state, (catch, r, m) = states[t], transitions.year_inputs(values, years[t])
         state["catch"], state["r"], state["shape"] = catch.value, r.value, m.value
         # Newton's method is slow to leave a stock that cannot give its catch.
-        least = catch.value / (4.0 if head["continuous"] else 0.9 + 0.8 * r.value)
+        least = catch.value / (4.0 if head["continuous"] else 30.0)
         normal[MEAN, t] = max(normal[MEAN, t], math.log(least))
     _read(sources, points, values, states, readings)
 

@@ -4,7 +4,7 @@ Options, priors and data all arrive as tables (see `stock_target`), so a new sto
 variant needs no compilation. The equations are those of `model`, and `tape` differentiates them.
 
 The coordinates z are the free parameters, then one for each year's latent number (see
-`transitions`), then one for each year's catch error.
+`stock_terms.transition`), then one for each year's catch error.
 """
 
 import math
@@ -58,11 +58,11 @@ def _path(z: Array, head: Any, years: Any, values: Any, tape: int) -> tuple[Any,
                 standard = input_of(tape, z, len(z) - count + t)
                 error = years[t]["catch_log_sd"] * standard
                 catch, total = catch * exp(error), total - 0.5 * standard * standard
-            step = transition(latent.value, catch.value, r.value, m.value, years[t], head)
+            step, log_slope = transition(latent.value, catch.value, r.value, m.value, years[t], head)
             end = recorded(step.end, latent, catch, r, m)
-            total = total + recorded(step.penalty, latent, catch, r, m)
-            if head["continuous"]:  # else both are the latent number
-                start = recorded(step.start, latent, catch, r, m)
+            total = total + recorded(step.penalty + log_slope, latent, catch, r, m)
+            start = fished = recorded(step.start, latent, catch, r, m)
+            if head["continuous"]:
                 fished = recorded(step.fished, latent, catch, r, m)
             if head["continuous"] or head["feedback"]:
                 jacobian = recorded(step.jacobian, latent, catch, r, m)

@@ -8,7 +8,8 @@ import numpy as np
 
 from bayes_fish.fishery.compiled import inner
 from bayes_fish.fishery.dynamics import rate_for_catch
-from bayes_fish.fishery.maths import Array, Number, exp, log
+from bayes_fish.fishery.growth import growth_per_head
+from bayes_fish.fishery.maths import Array, Number, exp, log, positive_part
 from bayes_fish.fishery.swept_area import KM_PER_METRE
 from bayes_fish.inference.density.coordinates import ENTRY, enter
 from bayes_fish.inference.density.duals import constant, inputs
@@ -20,6 +21,7 @@ from bayes_fish.inference.model.observations import log_unit
 from bayes_fish.inference.model.parameters import SCHOOLING, SHAPE, STOCK, K, R
 
 _IN_STOCK = len(STOCK)
+_BEND = 0.002  # of the least stock that gives the catch: where the coordinate turns back to ln P
 
 
 @inner
@@ -68,14 +70,34 @@ def source_line(source: Any, values: Any) -> tuple[Number, Number, Number]:
 
 
 @inner
-def transition(latent: float, catch: float, r: float, m: float, year: Any, head: Any) -> Any:
-    """The year, with every part a dual in (latent, catch, r, m)."""
-    x, h, rate, shape = inputs(latent, catch, r, m)
-    driven = head["feedback"] != 0
-    if not head["continuous"]:
-        if head["schaefer"]:
-            return transitions.annual_year(x, h, rate, 2.0, year, driven)
-        return transitions.annual_year(x, h, rate, shape, year, driven)
+def _annual(x: Any, h: Any, r: Any, m: Any, year: Any, head: Any) -> tuple[Any, Number]:
+    """The coordinate is about ln(P - least), where `least` is the stock that could just give the catch.
+
+    Where the catch takes nearly all, next year's ln P is a cliff in this year's, but close to linear in that.
+    """
+    opening, log_slope = exp(x), 0.0 * x
+    if not head["deterministic"]:
+        least, spare = h / (1.0 + positive_part(growth_per_head(h / (1.0 + r) + 1e-9, r, m))), opening
+        share = spare / (spare + _BEND * least)  # 1, but for a stock that cannot give its catch
+        opening = spare + least * share
+        x, log_slope = log(opening), log((spare + least * share * (1.0 - share)) / opening)
+    return transitions.annual_year_from(x, opening, h, r, m, year, head["feedback"] != 0), log_slope
+
+
+@inner
+def transition(coordinate: float, catch: float, r: float, m: float, year: Any, head: Any) -> Any:
+    """The year, and ln(d latent number / d coordinate). Every part is a dual in the first four arguments."""
+    x, h, rate, shape = inputs(coordinate, catch, r, m)
+    if head["continuous"]:
+        return _continuous(x, h, rate, shape, year, head), constant(0.0)
+    if head["schaefer"]:
+        return _annual(x, h, rate, 2.0, year, head)
+    return _annual(x, h, rate, shape, year, head)
+
+
+@inner
+def _continuous(x: Any, h: Any, rate: Any, shape: Any, year: Any, head: Any) -> Any:
+    latent, catch, r, m, driven = x.value, h.value, rate.value, shape.value, head["feedback"] != 0
     if head["deterministic"]:
         root, possible = (
             (latent, False) if math.isnan(latent) else rate_for_catch(math.exp(latent), catch, r, m)

@@ -15,8 +15,8 @@ import numpy as np
 
 from bayes_fish.fishery import within_year
 from bayes_fish.fishery.compiled import inner
-from bayes_fish.fishery.growth import growth
-from bayes_fish.fishery.maths import Number, exp, log, log_exprel_slope, softplus
+from bayes_fish.fishery.growth import growth_per_head
+from bayes_fish.fishery.maths import Number, exp, log, log_exprel_slope, positive_part, softplus
 from bayes_fish.inference.model.parameters import SHAPE, K, R
 
 # What the data say of a year. Where effort drives it, the last two are the weights in ln(catch per
@@ -24,6 +24,8 @@ from bayes_fish.inference.model.parameters import SHAPE, K, R
 YEAR = np.dtype([(name, "f8") for name in ("catch", "catch_log_sd", "follows_mean", "follows_end")])
 
 SURVIVAL_FLOOR = 0.04  # the width of the soft floor on the share of biomass that an annual step leaves
+MOST_CROWDED_OUT = 0.5  # the share of a stock above K that an annual step may take away unpenalised
+CRASH_WIDTH = 0.1  # the sd of the penalty on the share beyond that
 JACOBIAN_FLOOR = 0.01
 HIGHEST_F = 8.0
 
@@ -72,14 +74,27 @@ def _too_high(F: Number) -> Number:
 
 @inner
 def annual_year(latent: Number, catch: Number, r: Number, m: Number, year: Any, driven: bool) -> Any:
-    """The penalty is ln P(the stock could give the catch): 0 unless it took nearly all there was."""
-    start, feedback = exp(latent), 0.0 * latent
-    room = (1.0 + (growth(start, r, 1.0, m) - catch) / start) / SURVIVAL_FLOOR
-    floored = softplus(room)
+    return annual_year_from(latent, exp(latent), catch, r, m, year, driven)
+
+
+@inner
+def annual_year_from(
+    latent: Number, start: Number, catch: Number, r: Number, m: Number, year: Any, driven: bool
+) -> Any:
+    """`start` is exp(latent).
+
+    The penalty is ln P(the stock could give the catch): 0 unless it took nearly all there was. It also
+    rules out a stock so far above K that the step would crash it with no fishing. A stock that grows
+    through the year cannot do that, and a fit would use it to explain a decline.
+    """
+    rate, feedback = growth_per_head(start, r, m), 0.0 * latent
+    room = (1.0 + rate - catch / start) / SURVIVAL_FLOOR
+    floored, crash = softplus(room), positive_part(-MOST_CROWDED_OUT - rate) / CRASH_WIDTH
     survival = SURVIVAL_FLOOR * floored
     if driven:
         feedback = -year["follows_end"] * exp(room - floored) * catch / (start * survival)
-    return Transition(latent, latent, latent + log(survival), room - floored, 1.0 + 0.0 * latent, feedback)
+    penalty = room - floored - 0.5 * crash * crash
+    return Transition(latent, latent, latent + log(survival), penalty, 1.0 + 0.0 * latent, feedback)
 
 
 @inner
@@ -107,7 +122,7 @@ def _at_rate(start: Number, F: Number, r: Number, m: Number, year: Any) -> tuple
 def start_guess(latent: Number, catch: Number, r: Number, m: Number) -> Number:
     F = catch * exp(-latent)
     mean = exp(latent)
-    return latent + 0.5 * (F - growth(mean, r, 1.0, m) / mean) / (1.0 + 0.15 * (r + F))
+    return latent + 0.5 * (F - growth_per_head(mean, r, m)) / (1.0 + 0.15 * (r + F))
 
 
 @inner

@@ -22,7 +22,7 @@ from bayes_fish.inference.stock_sample import stock_sample
 from bayes_fish.inputs.settings import Sampler
 
 _PARTICLES = 500
-_WARM_UP_CHAINS = 50  # short ones, whose draws teach the first run's mixture
+_WARM_UP_CHAINS = 30  # short ones, whose draws teach the first run's mixture
 _SWEEPS = (2, 3, 6, 12)
 _POOL = 2000  # the most draws that a mixture is fitted to
 _BLOCK = 500  # sweeps between chances to be interrupted

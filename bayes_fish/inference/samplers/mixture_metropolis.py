@@ -29,7 +29,7 @@ STATISTICS = {  # all but the last are of the last trajectory, under nutpie's na
     "mean_tree_accept": float,
     "hop_accept": float,
 }
-_PERSISTENCE = (0.0, 0.7, 1.0, 1.0)  # of each proposal in a sweep: the share of the old parameters kept
+_PERSISTENCE = (0.0, 0.7, 1.0)  # of each proposal in a sweep: the share of the old parameters kept
 _STRIDE = 2.0  # of a random walk's step, in a component's sds
 _WALKS = 3  # in a sweep, for a path of one
 _DURATION = 1.5  # a quarter turn takes a standard normal to an independent draw
