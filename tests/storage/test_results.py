@@ -57,8 +57,10 @@ def test_arviz_reads_the_posterior(result, saved, pick):
     assert arviz.summary(result.to_arviz(), var_names=["r", "K"]).shape[0] == 2
 
 
-def test_the_format_1_fixture_opens_whole(tmp_path):
-    old = shutil.copytree(FORMAT_1, tmp_path / "old")
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_a_result_of_each_format_opens_whole(version, tmp_path):
+    old = shutil.copytree(FORMAT_1.with_name(f"format-{version}"), tmp_path / "old")
+    assert json.loads((old / "run.json").read_text(encoding="utf-8"))["format_version"] == version
     written = pd.read_csv(old / "summary.csv")
     result = bayes_fish.report(old, progress=False)
     assert result.summary["median"].to_numpy() == pytest.approx(
