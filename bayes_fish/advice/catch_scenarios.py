@@ -85,6 +85,9 @@ def catch_scenarios(study: Study, advice: Advice, plain: StockDraws, allowed: St
 def profitable_catch(advice: Advice, stock: StockDraws, policy: Policy) -> ProfitableCatch | None:
     """The one catch for all draws that maximises the mean of benefit + V(next biomass) / (1 + d).
 
+    Where pulses pay in most draws, that sum would favour a year's rest, which is the start of a pulse. The
+    catch is then the median of the draws' own.
+
     `stock` opens the year of the advice. None if no draw has an optimal policy.
     """
     usable = np.flatnonzero(np.isfinite(policy.annuity))
@@ -93,9 +96,8 @@ def profitable_catch(advice: Advice, stock: StockDraws, policy: Policy) -> Profi
     usable = usable[:: -(-len(usable) // _MOST_VALUED)]
     policy, opening = policy.take(usable), stock.opening[usable]
 
-    def best(high: float) -> tuple[float, float]:
-        """By a grid from zero, refined twice about its best point."""
-        low = 0.0
+    def best(low: float, high: float) -> tuple[float, float]:
+        """By a grid, refined twice about its best point."""
         for _ in range(3):
             catches = np.linspace(low, high, _GRID)
             year = policy.fishery.step(opening, "catch", catches[:, None])
@@ -105,12 +107,16 @@ def profitable_catch(advice: Advice, stock: StockDraws, policy: Policy) -> Profi
             low, high = catches[max(top - 1, 0)], catches[min(top + 1, _GRID - 1)]
         return float(means[top]), float(catches[top])
 
-    cautious = best(advice.catch)
-    free = max(cautious, best(float(np.quantile(policy.catch(opening), 0.95))))
+    middle, high = map(float, np.quantile(policy.catch(opening), [0.5, 0.95]))
+    if policy.pulses.mean() > 0.5:
+        cautious, free = (best(catch, catch) for catch in (min(middle, advice.catch), middle))
+    else:
+        cautious = best(0.0, advice.catch)
+        free = max(cautious, best(0.0, high))
     return ProfitableCatch(
         year=advice.year,
         discount_rate=policy.rate,
         within_advice=free[1] if free[1] <= advice.catch else cautious[1],
         unrestricted=free[1],
-        cost_of_caution=0.0 if free[1] <= advice.catch else free[0] - cautious[0],
+        cost_of_caution=0.0 if free[1] <= advice.catch else max(free[0] - cautious[0], 0.0),
     )

@@ -161,3 +161,14 @@ def test_for_a_known_stock_the_most_profitable_catch_is_the_optimal_policys(post
     now = (10 - 0.01 * 50) * 50 - 2 * 50 / 0.8
     later = policy.value(np.array([800 + 0.4 * 800 * 0.2 - 50]))[0] / 1.05
     assert held.cost_of_caution == pytest.approx(policy.value(stock.opening)[0] - now - later, rel=0.01)
+
+
+def test_the_most_profitable_catch_is_not_the_start_of_a_pulse(posterior):
+    """Hossain's hilsa at 510,000 t, whose most rapid approach to the optimum takes 138,482 t."""
+    study, stock = posterior(STEADY, RECOVERED, 1.6, b_sd=0, msy_sd=0, count=1)
+    advice = advise(study, stock).model_copy(update={"catch": 300_000})
+    money = {"q": 0.01423024947, "schooling": 0.5, "effort_cost": 27_156}
+    hilsa = stock.fishery.of(Demand("constant", 4000.0, 0.0, 0.0), r=1.05, K=1_050_000, **money)
+    stock = replace(stock, fishery=hilsa, biomass=np.full_like(stock.biomass, 510_000))
+    found = profitable_catch(advice, stock, annual_policy(hilsa, 0.05))
+    assert (found.within_advice, found.cost_of_caution) == (pytest.approx(138_482, rel=1e-4), 0)
