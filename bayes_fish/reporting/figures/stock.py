@@ -134,15 +134,8 @@ def kobe(view: View) -> Figure:
             (plain, BLUE, f"{status.year}, the fit alone"),
         ]
     for cloud, colour, name in clouds:
-        panel.plot(
-            cloud["b_over_bmsy"],
-            cloud["f_over_fmsy"],
-            ".",
-            color=colour,
-            alpha=0.35,
-            markersize=3,
-            label=name,
-        )
+        panel.plot(cloud["b_over_bmsy"], cloud["f_over_fmsy"], ".", color=colour, alpha=0.35, markersize=3)
+        panel.plot([], [], "o", color=colour, markersize=5, label=name)  # large enough to show its colour
     panel.plot(
         b["median"], f["median"], "o-", color=INK, linewidth=1, markersize=3, label="Median of each year"
     )
