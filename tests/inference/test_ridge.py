@@ -48,3 +48,17 @@ def test_the_ridge_is_followed():
     for exact, draws in ((r, sample.values["r"]), (last * K, sample.values["biomass"][-2])):
         below = [weight[exact < edge].sum() / weight.sum() for edge in np.quantile(draws, shares)]
         assert (abs(below - shares) < 3 * np.sqrt(shares * (1 - shares) / 400)).all()
+
+
+def test_a_collapse_is_not_taken_for_a_huge_stock_with_a_poor_index():
+    """The index falls fortyfold. A stock too large to feel the catch is a broad mode that fits far worse."""
+    biomass, rate = [0.8], np.interp(np.linspace(0, 19, 26), [0, 10, 14, 19], [0.2, 1.45, 0.9, 1.1])
+    for F in rate[:-1]:
+        biomass.append(biomass[-1] * (1 + 1.1 * (1 - biomass[-1]) - F))
+    index = biomass * np.random.default_rng(0).lognormal(0, SD, 26)
+    frame = pd.DataFrame({"year": 2000 + np.arange(26), "catch": 1000 * rate * biomass, "index": index})
+    priors = {"r": {"median": 1.1, "log_sd": LOG_SD}, "K": {"median": 1000, "log_sd": 1}}
+    sample = fit_stock(resolved(Study.load(frame, priors=priors, model={"process_error": False})))
+    low, high = np.quantile(sample.values["biomass"][-2] / sample.values["K"], [0.005, 0.995])
+    assert sample.converged
+    assert low < biomass[-1] < high < 0.1

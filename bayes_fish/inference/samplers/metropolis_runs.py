@@ -17,11 +17,12 @@ from bayes_fish.inference.model.design import Design
 from bayes_fish.inference.sample import Sample
 from bayes_fish.inference.samplers import mixture
 from bayes_fish.inference.samplers.mixture_metropolis import STATISTICS, run_chain
-from bayes_fish.inference.samplers.tempered_smc import tempered_smc
+from bayes_fish.inference.samplers.tempered_smc import first_cloud, tempered_smc
 from bayes_fish.inference.stock_sample import stock_sample
 from bayes_fish.inputs.settings import Sampler
 
 _PARTICLES = 500
+_GUESS = -0.5  # of each coordinate of the path, from which its mode is sought
 _WARM_UP_CHAINS = 30  # short ones, whose draws teach the first run's mixture
 _SWEEPS = (2, 3, 6, 12)
 _POOL = 2000  # the most draws that a mixture is fitted to
@@ -59,12 +60,21 @@ def _some(z: Array, count: int, rng: np.random.Generator) -> Array:
     return flat[rng.choice(len(flat), min(count, len(flat)), replace=False)]
 
 
+def _misses_ridge(run: Sample, ridge: PathTarget, rng: np.random.Generator) -> bool:
+    """Chains can agree on a huge stock that fits badly, if the ridge was too thin for any to land on."""
+    points, sizes, _ = first_cloud(ridge, np.full(1, _GUESS), _PARTICLES, rng)
+    return bool(ridge.target.evaluate(np.hstack([points, sizes]))[0].max() > run.statistics["logp"].max() + 1)
+
+
 def metropolis_runs(design: Design, settings: Sampler, rng: np.random.Generator) -> Iterator[Sample]:
     """None at all if no parameters are found at which the density is finite."""
     runs = _runs(design, path_target(design), settings, rng)
     if design.deterministic and design.size in design.free and len(design.free) > 1:
-        yield from islice(runs, 1)  # following the ridge costs ten times as much, so it comes second
-        runs = _runs(design, ridge_target(design), settings, rng)
+        ridge = ridge_target(design)
+        for run in islice(runs, 1):  # following the ridge costs ten times as much, so it comes second
+            if not (run.converged and _misses_ridge(run, ridge, rng)):
+                yield run
+        runs = _runs(design, ridge, settings, rng)
     yield from runs
 
 
@@ -72,7 +82,7 @@ def _runs(
     design: Design, target: PathTarget, settings: Sampler, rng: np.random.Generator
 ) -> Iterator[Sample]:
     free, years, size = target.parameters, target.years, target.target.size
-    points, paths = tempered_smc(target, np.full(years, -0.5), _PARTICLES, rng)
+    points, paths = tempered_smc(target, np.full(years, _GUESS), _PARTICLES, rng)
     if not len(points):
         return
     particles = np.hstack([points, paths, np.zeros((len(points), size - free - years))])

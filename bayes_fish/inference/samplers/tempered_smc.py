@@ -45,13 +45,20 @@ def _step(log_ratio: Array, most: float) -> float:
     return float(np.exp(low))
 
 
+def first_cloud(
+    target: PathTarget, guess: Array, count: int, rng: np.random.Generator
+) -> tuple[Array, Array, Array]:
+    """Parameters from the broad normal, with the mode of the path and the marginal density for each."""
+    points = _BREADTH * rng.standard_normal((count, target.parameters))
+    paths = np.tile(guess, (count, 1))
+    return points, paths, _marginal(target, points, paths)
+
+
 def tempered_smc(
     target: PathTarget, guess: Array, count: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Parameters, and the mode of the path for each; none if the density is nowhere finite."""
-    points = _BREADTH * rng.standard_normal((count, target.parameters))
-    paths = np.tile(guess, (count, 1))
-    density, left = _marginal(target, points, paths), 1.0
+    (points, paths, density), left = first_cloud(target, guess, count, rng), 1.0
     if not np.isfinite(density).any():
         return points[:0], paths[:0]
     for _ in range(_MOST_STAGES):
